@@ -1,0 +1,18 @@
+"""Are two linear codes the same up to reordering their coordinates, and by which permutation?"""
+
+from equivsolve.code import Code
+from equivsolve.errors import InputError, LimitError
+from equivsolve.result import Result, Status
+from equivsolve.verifier import verify
+from equivsolve.witness import Notion, Witness
+
+__all__ = [
+    "Code",
+    "InputError",
+    "LimitError",
+    "Notion",
+    "Result",
+    "Status",
+    "Witness",
+    "verify",
+]

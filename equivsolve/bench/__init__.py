@@ -1,0 +1,1 @@
+"""Run a suite of pairs under limits, beside the peers."""

@@ -1,0 +1,1 @@
+"""Sort a collection of codes into equivalence classes."""

@@ -1,0 +1,99 @@
+"""Parse the command line, run one command, and turn every failure into a message and exit code 2.
+
+A command is a module with `configure(parser)` and `execute(args) -> exit code`. Only the chosen one
+is imported.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from typing import NoReturn
+
+from equivsolve.cli.console import ERROR, INTERRUPTED, announcing_compilation, note
+from equivsolve.errors import InputError, LimitError
+
+COMMANDS = {
+    "solve": "decide whether two codes are equivalent, and give a witness",
+    "verify": "check a saved or typed witness",
+    "aut": "the automorphism group of a code",
+    "classify": "sort many codes into equivalence classes",
+    "basis": "canonical forms, reduced basis, profiles and matphi",
+    "decode": "decode a word by the reduced basis or by matphi",
+    "convert": "write a code in another format",
+    "dimacs": "export a pair as a self-contained SAT problem",
+    "generate": "write a seeded pair from one of the benchmark families",
+    "bench": "run a suite of pairs, beside the installed peers",
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="equivsolve", description="Equivalence of linear codes, with verified witnesses."
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"equivsolve.cli.{name}")
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    return parser
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    parser = _parser(arguments[0] if arguments else None)
+    try:
+        args = parser.parse_args(arguments)
+    except SystemExit as stop:
+        return ERROR if stop.code else 0
+    if args.version:
+        from importlib.metadata import version
+
+        print("equivsolve", version("equivsolve"))
+        return 0
+    if args.command is None:
+        parser.print_help(sys.stderr)
+        return ERROR
+    with announcing_compilation():
+        code = int(args.execute(args))
+    sys.stdout.flush()
+    return code
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    try:
+        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+    except KeyboardInterrupt:
+        note("equivsolve: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        pass
+    except (InputError, LimitError) as error:
+        note(f"equivsolve: {error}")
+    except MemoryError:
+        note("equivsolve: out of memory")
+    except OSError as error:
+        note(f"equivsolve: {error.filename}: {error.strerror}" if error.filename else f"{error}")
+    except Exception as error:  # Python's own exit code, 1, would read as "not equivalent"
+        if os.environ.get("EQUIVSOLVE_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        note(f"equivsolve: internal error: {error!r}; set EQUIVSOLVE_TRACEBACK=1 to see where")
+    return ERROR
+
+
+def run() -> NoReturn:
+    """The installed command."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    code = main()
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    # A normal exit would wait for work that a time limit abandoned, and then unload LLVM.
+    os._exit(code)

@@ -1,0 +1,1 @@
+"""The paper's structures: canonical forms, matphi and the reduced basis."""

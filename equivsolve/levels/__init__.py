@@ -1,0 +1,1 @@
+"""The lightest words of a code: complete lists, and samples for hints."""

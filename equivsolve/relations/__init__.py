@@ -1,0 +1,1 @@
+"""Relations between coordinates that every witness preserves."""

@@ -1,0 +1,1 @@
+"""From relations to constraints, and through the solver to a permutation."""

@@ -1,0 +1,68 @@
+"""A map between two codes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from operator import index
+
+import numpy as np
+
+from equivsolve.algebra.field import Field
+from equivsolve.code import Code
+from equivsolve.errors import InputError
+from equivsolve.jit import Array
+
+
+class Notion(StrEnum):
+    """Which maps count as equivalences."""
+
+    PERMUTATION = "permutation"
+    MONOMIAL = "monomial"
+    SEMILINEAR = "semilinear"
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The map x ↦ y with y[permutation[i]] = scalars[i] · x[i]^(p^frobenius), counting from 0.
+
+    `scalars` is None for a plain permutation.
+    """
+
+    permutation: tuple[int, ...]
+    scalars: tuple[int, ...] | None = None
+    frobenius: int = 0
+
+    def __post_init__(self) -> None:
+        try:
+            object.__setattr__(self, "permutation", tuple(map(index, self.permutation)))
+            object.__setattr__(self, "frobenius", index(self.frobenius))
+            if self.scalars is not None:
+                object.__setattr__(self, "scalars", tuple(map(index, self.scalars)))
+        except TypeError as error:
+            raise InputError(f"a witness is made of integers: {error}") from None
+        n = len(self.permutation)
+        if sorted(self.permutation) != list(range(n)):
+            missing = min(set(range(n)) - set(self.permutation))
+            raise InputError(f"not a permutation of 0 to {n - 1}: nothing goes to {missing}")
+        if self.scalars is not None and len(self.scalars) != n:
+            raise InputError(f"{len(self.scalars)} scalars for {n} coordinates")
+
+    def apply(self, code: Code) -> Code:
+        """The image of a code."""
+        rows = self._move(code._field, code._rows, code._is_check)
+        return Code(code._field, rows, code._is_check)
+
+    def _move(self, field: Field, rows: Array, is_dual: bool) -> Array:
+        """The image of the rows. Words of the dual code take the inverse scalars."""
+        if rows.shape[1] != len(self.permutation):
+            raise InputError(
+                f"the witness moves {len(self.permutation)} coordinates, "
+                f"but the code has {rows.shape[1]}"
+            )
+        rows = field.frobenius(rows, self.frobenius)
+        if self.scalars is not None:
+            for scalar in self.scalars:
+                if not 0 < scalar < field.q:
+                    raise InputError(f"the scalar {scalar} is not a nonzero element of {field}")
+            scalars = np.array(self.scalars, field.dtype)
+            rows = field.multiply(rows, field.power(scalars, -1) if is_dual else scalars)
+        return rows.take(np.argsort(self.permutation), axis=1)

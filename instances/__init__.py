@@ -1,0 +1,1 @@
+"""Shipped pairs of codes, and seeded generators of their families."""
