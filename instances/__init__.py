@@ -1,1 +1,40 @@
 """Shipped pairs of codes, and seeded generators of their families."""
+
+from pathlib import Path
+
+from equivsolve.instances.classical import (
+    bch_code,
+    hamming_code,
+    pless_code,
+    power_function_code,
+    quadratic_residue_code,
+    reed_muller_code,
+    reed_solomon_code,
+)
+from equivsolve.instances.graphs import bicycle_codes, cfi_codes, toric_codes
+from equivsolve.instances.sampling import doubly_even_code, ldpc_code, random_code, self_dual_code
+from equivsolve.instances.transforms import direct_sum, disguise, near_miss
+
+SUITE = Path(__file__).parent / "suite"
+"""The folder of the shipped suite."""
+
+__all__ = [
+    "SUITE",
+    "bch_code",
+    "bicycle_codes",
+    "cfi_codes",
+    "direct_sum",
+    "disguise",
+    "doubly_even_code",
+    "hamming_code",
+    "ldpc_code",
+    "near_miss",
+    "pless_code",
+    "power_function_code",
+    "quadratic_residue_code",
+    "random_code",
+    "reed_muller_code",
+    "reed_solomon_code",
+    "self_dual_code",
+    "toric_codes",
+]

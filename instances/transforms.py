@@ -1,0 +1,60 @@
+"""New codes from old: a disguised copy, a near miss, a direct sum."""
+
+from collections.abc import Sequence
+from typing import overload
+
+import numpy as np
+from equivsolve.instances.parameters import require, require_size, stream
+
+from equivsolve.algebra.echelon import echelon
+from equivsolve.code import Code
+from equivsolve.witness import Notion, Witness
+
+
+@overload
+def disguise(codes: Code, *, notion: str = ..., seed: int = ...) -> Code: ...
+@overload
+def disguise(codes: Sequence[Code], *, notion: str = ..., seed: int = ...) -> list[Code]: ...
+def disguise(
+    codes: Code | Sequence[Code], *, notion: str = "permutation", seed: int = 0
+) -> Code | list[Code]:
+    """A copy of a code, or of several under one random map, row-reduced to hide the old rows.
+
+    A semilinear map over an extension field always has a field automorphism other than 1.
+    """
+    if isinstance(codes, Code):
+        return disguise([codes], notion=notion, seed=seed)[0]
+    require(notion in list(Notion), f"the notion must be {', '.join(Notion)}, not {notion!r}")
+    require(len({(c.q, c.n) for c in codes}) == 1, "one map needs codes of one length and field")
+    field, n, rng = codes[0]._field, codes[0].n, stream(seed, "disguise")
+    witness = Witness(
+        tuple(rng.permutation(n)),
+        None if notion == Notion.PERMUTATION else tuple(rng.integers(1, field.q, n)),
+        int(rng.integers(1, field.m)) if notion == Notion.SEMILINEAR and field.m > 1 else 0,
+    )
+    images = [witness.apply(code) for code in codes]
+    return [Code(field, echelon(field, image._rows).rows, image._is_check) for image in images]
+
+
+def near_miss(code: Code, *, seed: int = 0) -> Code:
+    """A code of the same dimension, one entry of its echelon form away. It may be equivalent."""
+    require(0 < code.k < code.n, f"there is only one [{code.n},{code.k}] code")
+    field, rng = code._field, stream(seed, "near miss")
+    space, is_dual = code._compact()
+    rows = space.rows.copy()
+    place = rng.integers(space.k), rng.choice(space.free())
+    rows[place] = field.add(rows[place], rng.integers(1, field.q))
+    return Code(field, rows, is_dual)
+
+
+def direct_sum(*codes: Code) -> Code:
+    """The codes side by side, each on coordinates of its own."""
+    require(len({code.q for code in codes}) == 1, "a direct sum needs codes over one field")
+    k, n = sum(code.k for code in codes), sum(code.n for code in codes)
+    require_size(k, n)
+    rows = np.zeros((k, n), codes[0]._field.dtype)
+    i = j = 0
+    for code in codes:
+        rows[i : i + code.k, j : j + code.n] = code.generator_matrix()
+        i, j = i + code.k, j + code.n
+    return Code(codes[0]._field, rows, False)
