@@ -2,11 +2,13 @@
 
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
+from equivsolve.groebner.builder import Builder
 from equivsolve.result import Result, Status
 from equivsolve.verifier import verify
 from equivsolve.witness import Notion, Witness
 
 __all__ = [
+    "Builder",
     "Code",
     "InputError",
     "LimitError",
