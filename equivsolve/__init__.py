@@ -2,6 +2,7 @@
 
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
+from equivsolve.formats import read_code, read_codes, write_code
 from equivsolve.groebner.builder import Builder
 from equivsolve.result import Result, Status
 from equivsolve.verifier import verify
@@ -16,5 +17,8 @@ __all__ = [
     "Result",
     "Status",
     "Witness",
+    "read_code",
+    "read_codes",
     "verify",
+    "write_code",
 ]

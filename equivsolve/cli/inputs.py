@@ -2,17 +2,67 @@
 
 import argparse
 from collections.abc import Sequence
+from typing import Any
 
+from equivsolve.cli.console import note
 from equivsolve.code import Code
-from equivsolve.formats import read_code
+from equivsolve.errors import InputError
+from equivsolve.formats import read_one
+from equivsolve.formats.found import CHECK, GENERATOR, parse_order
+from equivsolve.limits import phase
+
+
+def _order(text: str) -> int:
+    try:
+        return parse_order(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+_OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
+    "field": ("the field size (default: 2)", {"type": _order, "metavar": "Q"}),
+    "matrix": ("what the rows are (default: generator)", {"choices": [GENERATOR, CHECK]}),
+    "polynomial": ("the field polynomial, such as x^3+x^2+1 (default: Conway's)", {"metavar": "P"}),
+}
 
 
 def add_input_options(parser: argparse.ArgumentParser, *, pair: bool = False) -> None:
     """Add --field, --matrix and so on. With `pair`, also their forms for side A and side B."""
-    parser.add_argument("--field", type=int, metavar="Q")
-    parser.add_argument("--matrix", choices=["generator", "check"])
+    group = parser.add_argument_group(
+        "reading codes",
+        "A code is FILE, FILE:NAME, FILE:3, or - for standard input. "
+        "These options fill in what a file leaves open.",
+    )
+    for name, (summary, settings) in _OPTIONS.items():
+        group.add_argument(f"--{name}", help=summary, **settings)
+        for side in "ab" if pair else "":
+            group.add_argument(f"--{name}-{side}", help=f"for {side.upper()} only", **settings)
+
+
+def reading_options(args: argparse.Namespace, side: str = "") -> dict[str, Any]:
+    """The keyword arguments for `read_code` and its kin."""
+    return {name: getattr(args, f"{name}_{side}", None) or getattr(args, name) for name in _OPTIONS}
 
 
 def load_codes(args: argparse.Namespace, sources: Sequence[str], side: str = "") -> list[Code]:
     """Read one code from each source, and echo what was read. `side` is "a", "b" or neither."""
-    return [read_code(source, field=args.field, matrix=args.matrix) for source in sources]
+    codes = []
+    for source in sources:
+        with phase("reading"):
+            reading = read_one(source, **reading_options(args, side))
+            note(reading.echo)
+        codes.append(reading.code)
+    return codes
+
+
+def dimension_hint(a: Code, b: Code) -> str | None:
+    """A suggestion for the case that the dimensions are k and n − k."""
+    if (a.q, a.n) != (b.q, b.n) or a.k == b.k or a.k + b.k != a.n:
+        return None
+    # A flipped reading is more often wanted for rows that were taken as a generator by default.
+    side, code = ("a", a) if (a._is_check, a.k) < (b._is_check, b.k) else ("b", b)
+    return (
+        f"the dimensions {a.k} and {b.k} add up to the length, so one file may be a check matrix "
+        f"and the other a generator matrix: try --matrix-{side} "
+        f"{GENERATOR if code._is_check else CHECK}"
+    )

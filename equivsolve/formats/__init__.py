@@ -1,21 +1,9 @@
-"""Read and write codes and witnesses."""
+"""Read and write codes and witnesses.
 
-from os import PathLike
-from pathlib import Path
+Reading goes: files (bytes) → detection → one parser (`Found` matrices) → entries (a code).
+"""
 
-from equivsolve.code import Code
+from equivsolve.formats.reading import Reading, read_all, read_code, read_codes, read_one
+from equivsolve.formats.writing import codes_text, write_code
 
-
-def read_code(
-    source: str | PathLike[str], *, field: int | None = None, matrix: str | None = None
-) -> Code:
-    """The one code in a native file."""
-    rows = []
-    for line in Path(source).read_text().splitlines():
-        if line.startswith("# field:"):
-            field = int(line.split(":")[1])
-        elif line.startswith("# matrix:"):
-            matrix = line.split(":")[1].strip()
-        elif line.strip() and not line.startswith("#"):
-            rows.append([int(x) for x in (line.split() if " " in line else line)])
-    return (Code.from_check if matrix == "check" else Code.from_generator)(rows, field)
+__all__ = ["Reading", "codes_text", "read_all", "read_code", "read_codes", "read_one", "write_code"]

@@ -1,0 +1,162 @@
+"""Turn a run of rows into matrices: take off a table's header and index, and weigh blank lines."""
+
+import re
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from equivsolve.formats.entries import parse_entry
+from equivsolve.formats.found import CHECK, Found, LineError
+from equivsolve.formats.headings import Heading
+from equivsolve.formats.rows import cells, matrix_of
+
+_DELIMITER = re.compile(r"[,;\t]")
+_INDEX_TITLES = {"", "id", "index", "row", "no", "no.", "nr", "unnamed: 0"}
+
+
+@dataclass(slots=True)
+class Block:
+    """Rows with nothing between them but blank lines and comments."""
+
+    heading: Heading
+    above: tuple[int, str] | None = None
+    """The line of prose just before the rows."""
+    below: tuple[int, str] | None = None
+    whole: bool = False
+    """Whether brackets or commas show that the rows are one matrix."""
+    rows: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    gaps: dict[int, int] = field(default_factory=dict)
+    """The number of blank lines before some rows."""
+
+
+def matrices_of(block: Block, q: int | None) -> list[Found]:
+    heading = block.heading
+    q = heading.q or q or heading.suggested_q
+    stated = heading.size or heading.parameters
+    remarks = () if stated or block.whole else _trim(block, q)
+    if stated or block.whole or heading.section or not block.gaps:
+        matrices = [_matrix(block, 0, len(block.rows), q)]
+    else:
+        matrices = _weigh_gaps(block, q)
+    for found in matrices:
+        found.remarks += remarks
+    if block.above:
+        _refuse_damaged_row(*block.above, block.rows[0], matrices[0])
+    if block.below:
+        _refuse_damaged_row(*block.below, block.rows[-1], matrices[-1])
+    return matrices
+
+
+def _matrix(block: Block, start: int, stop: int, q: int | None) -> Found:
+    heading = block.heading
+    height, width = heading.size or (heading.parameters or (0, 0))[::-1]
+    found = heading.describe(matrix_of(block.rows[start:stop], block.lines[start:stop], q, width))
+    if heading.parameters and found.role == CHECK:
+        height = stop - start
+    if width and found.values.shape != (height, width):
+        shape = "×".join(map(str, found.values.shape))
+        cause = f"line {heading.line} promises a {height}×{width} matrix, but it is {shape}"
+        raise LineError(block.lines[stop - 1], cause)
+    return found
+
+
+def _weigh_gaps(block: Block, q: int | None) -> list[Found]:
+    """Blank lines are ignored, unless the pieces between them are plainly matrices of their own."""
+    spacing = min(block.gaps.get(i, 0) for i in range(1, len(block.rows))) if block.rows[1:] else 0
+    cuts = [0, *(i for i, gap in block.gaps.items() if gap > spacing and i > 0), len(block.rows)]
+    if len(cuts) == 2:
+        return [_matrix(block, 0, len(block.rows), q)]
+    pieces = [_matrix(block, start, stop, q) for start, stop in pairwise(cuts)]
+    heights, widths = (set(sizes) for sizes in zip(*(p.values.shape for p in pieces), strict=True))
+    if min(heights) > 1 and (
+        len(widths) > 1
+        or (len(heights) == 1 and len(block.rows) >= min(widths))
+        or all(map(_is_systematic, pieces))
+    ):
+        return pieces
+    found = _matrix(block, 0, len(block.rows), q)
+    found.blocks = pieces
+    return [replace(found, remarks=(*found.remarks, "gaps between rows are ignored"))]
+
+
+def _is_systematic(found: Found) -> bool:
+    k = len(found.values)
+    corner = found.values[:, :k]
+    if found.symbols is not None:
+        corner = np.array([parse_entry(token) != 0 for token in found.symbols])[corner]
+    return np.array_equal(corner, np.eye(k, corner.shape[1]))
+
+
+def _counts_from(words: list[str]) -> int | None:
+    """0 or 1, if the words are the numbers from there on."""
+    start = parse_entry(words[0]) if words else None
+    if start in (0, 1) and all(parse_entry(w) == start + i for i, w in enumerate(words)):  # type: ignore[operator]
+        return int(start == 1)
+    return None
+
+
+def _drop_first_row(block: Block) -> None:
+    del block.rows[0], block.lines[0]
+    block.gaps = {i - 1: gap for i, gap in block.gaps.items() if i > 1}
+
+
+def _trim(block: Block, q: int | None) -> tuple[str, ...]:
+    """Remove a line of dimensions, a row of column numbers and a column of row labels."""
+    rows, remarks = block.rows, ()
+    if len(rows) < 2 or len(rows[0]) > 1_000_000:
+        return ()
+    if len(rows[0]) < 16 and len(rows[0]) < len(rows[1]) and len(first := cells(rows[0])) == 2:
+        second = cells(rows[1])
+        n = len(second) if len(second) > 1 else len("".join(second))
+        if n > 2 and sorted(first) == sorted((str(len(rows) - 1), str(n))):
+            _drop_first_row(block)
+            return ("the first line gives the dimensions",)
+    if not (delimiter := _DELIMITER.search(rows[0].rstrip(" ,;\t"))):
+        return ()
+    first, second = cells(rows[0]), cells(rows[1])
+    header = cells(block.above[1]) if block.above else []
+    corner = first[:1] == [""] and second[:1] != [""]
+    start = _counts_from(first[corner:]) if len(first) > 2 else None
+    if start is not None and (corner or (len(first) > 3 and start + len(first) > (q or 2))):
+        header, remarks = first, ("the first row is taken as column numbers",)
+        _drop_first_row(block)
+    elif start == 0 and q and len(first) <= q and not (block.heading.native or header[1:]):
+        raise LineError(
+            block.lines[0],
+            "this row may be column numbers or entries; remove it, or put the line "
+            f"'# field: {q}' above it to have it read",
+        )
+    labels = [cells(row.partition(delimiter[0])[0]) or [""] for row in rows]
+    numbered = _counts_from([label[0] for label in labels]) is not None
+    titled = len(header) == len(second) and header[0].lower() in _INDEX_TITLES
+    if (titled and second[0]) or (numbered and len(header) == len(second) - 1 > 1):
+        rows[:] = [row.partition(delimiter[0])[2] for row in rows]
+        block.above = None
+        return (*remarks, "the first column is taken as row labels")
+    if numbered and len(rows) > 2:
+        if q is None:
+            raise LineError(
+                block.lines[0],
+                "the first column looks like row numbers; remove it, or give the field with --field",
+            )
+        return (*remarks, "the first column is read as entries, though it looks like row numbers")
+    return remarks
+
+
+def _refuse_damaged_row(line: int, text: str, neighbour: str, found: Found) -> None:
+    """A line beside the rows must not be dropped as a title if it is mostly a row."""
+    n = found.values.shape[1]
+    words = [word for word in re.split(r'[\s,;|"\[\]()&]+', text) if word]
+    if len(neighbour) < 4 * n and len(cells(neighbour)) == 1:
+        digits = sum(sum(map(str.isdigit, w)) for w in words if "-" not in w[1:] and ":" not in w)
+        suspect = digits >= max(2, n - 2) and 2 * digits >= min(len("".join(words)), 2 * n)
+    else:
+        numbers = sum(isinstance(parse_entry(word), float) or "^" in word for word in words)
+        brackets = re.search(r"[\[(]\d++, ?\d++(, ?\d++)?[\])]", text)
+        suspect = 2 * numbers > n and len(words) >= n - 1 and not (brackets and numbers < 5)
+    if suspect:
+        odd = next((word for word in words if not isinstance(parse_entry(word), float)), text)
+        cause = f"{odd[:30]!r} is not a number or a field element; if the line is a title, start it"
+        raise LineError(line, f"{cause} with #")

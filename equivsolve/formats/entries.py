@@ -1,0 +1,234 @@
+"""Turn a matrix from a file into a code: settle the field and the role, and evaluate the entries.
+
+A written entry is a number or a sum of terms c·w^i, where w is GAP's Z(p^e) or any other name for
+the root of the field polynomial. It is matched against that grammar and never executed.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from math import lcm
+
+import numpy as np
+
+from equivsolve.algebra.field import Field, field_of
+from equivsolve.arrays import (
+    EntryError,
+    check_shape,
+    coefficients,
+    elements,
+    polynomial_text,
+    to_conway,
+)
+from equivsolve.code import Code, Polynomial
+from equivsolve.errors import InputError
+from equivsolve.formats.found import CHECK, GENERATOR, ORDER, Found, check_role, order_of
+from equivsolve.jit import Array
+from equivsolve.limits import checkpoint
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_WORDS = {".": 0.0, "false": 0.0, "true": 1.0}
+_TERM = re.compile(
+    r"([+-]?)(?:([0-9]{1,9})(?:\*|(?=[+-]|$)|(?=[a-zαω])))?"
+    r"(?:(Z\([0-9^,]{1,20}\)|(?:\$|[^\W\d]\w*+)\.1|[^\W\d]\w*+)(?:\^(-?[0-9]{1,9}))?)?(?=[+-]|$)"
+)
+_GAP_ROOT = re.compile(rf"Z\({ORDER}\)")
+_NO_ROOTS = {"o", "l", "nan", "na", "inf", "none", "null", "fail"}  # slips, and missing values
+_ASK = "; give the field size with --field"
+
+Terms = tuple[tuple[int, str | None, int], ...]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about a file."""
+
+    field: int | None = None
+    matrix: str | None = None
+    polynomial: Polynomial | None = None
+
+    def __post_init__(self) -> None:
+        check_role(self.matrix)
+        if self.field is not None:
+            field_of(self.field)
+
+
+@lru_cache(maxsize=1 << 17)
+def parse_entry(token: str) -> float | Terms | None:
+    """A number, or terms (coefficient, name, exponent), or None if this is no entry."""
+    if _NUMBER.fullmatch(token):
+        return float(token)
+    if token.lower() in _WORDS:
+        return _WORDS[token.lower()]
+    terms, at, token = [], 0, token.replace("**", "^")
+    while at < len(token) <= 1000:
+        term = _TERM.match(token, at)
+        if not term or not (term[2] or term[3]):
+            return None
+        terms.append((int(term[1] + (term[2] or "1")), term[3], int(term[4] or 1)))
+        at = term.end()
+    return tuple(terms) if any(name for _, name, _ in terms) else None
+
+
+def names_in(tokens: Sequence[str]) -> set[str]:
+    """The names that these entries use."""
+    sums = (entry for entry in map(parse_entry, tokens) if isinstance(entry, tuple))
+    return {name for terms in sums for _, name, _ in terms if name}
+
+
+def is_binary(found: Found) -> bool:
+    """Whether every entry is 0 or 1."""
+    if found.symbols is not None:
+        return all(parse_entry(token) in (0, 1) for token in found.symbols)
+    return bool(found.values.max(initial=0) <= 1)
+
+
+def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
+    """The code, and remarks on every choice that the user might not expect."""
+    if found.problem:
+        raise InputError(found.problem)
+    check_shape(*found.values.shape)
+    remarks = list(found.remarks)
+    role = found.role or options.matrix or found.suggested_role or GENERATOR
+    if options.matrix not in (None, role):
+        remarks.append(f"--matrix {options.matrix} is ignored, as the file says {role}")
+    names = names_in(found.symbols) if found.symbols else set()
+    subfields = {
+        name: field_of(order_of(*root.groups()))
+        for name in names
+        if (root := _GAP_ROOT.fullmatch(name))
+    }
+    q = found.q or _common_field(list(subfields.values()), options.field) or options.field
+    if options.field not in (None, q):
+        remarks.append(f"--field {options.field} is ignored, as the file says GF({q})")
+    if q is None and (q := found.suggested_q):
+        remarks.append("the field is the one that the text mentions")
+    field = field_of(q or 2)
+    table = _basis(found, options, field, bool(subfields), remarks) if q else None
+    if not q and options.polynomial is not None:
+        raise InputError(f"a polynomial needs a field{_ASK}")
+    try:
+        if found.symbols is not None:
+            rows = _evaluate(
+                found, field, names - set(subfields), table, remarks, "" if q else _ASK
+            )
+        else:
+            values = _reduced(found.values, field, remarks) if found.modular else found.values
+            rows = elements(values, field, "" if q else _ASK)
+            rows = rows if table is None else table[rows]
+    except EntryError as error:
+        row, column = error.index
+        place = f"line {found.lines[row]}" if found.lines else f"row {row + 1}"
+        raise InputError(f"{place}, entry {column + 1}: {error.cause}") from None
+    return Code(field, rows, role == CHECK), tuple(remarks)
+
+
+def _common_field(subfields: list[Field], asked: int | None) -> int | None:
+    """GAP prints each entry in its smallest field, so the user may name a larger one."""
+    if not subfields:
+        return None
+    p, m = subfields[0].p, lcm(*(field.m for field in subfields))
+    if any(field.p != p for field in subfields):
+        raise InputError("the entries come from fields of different characteristics")
+    return asked if asked and field_of(asked).p == p and field_of(asked).m % m == 0 else p**m
+
+
+def _basis(
+    found: Found, options: Options, field: Field, from_gap: bool, remarks: list[str]
+) -> Array | None:
+    """The table that takes the file's elements to the Conway basis, or None if they are in it."""
+    if found.polynomial is None and options.polynomial is None:
+        return None
+    if field.m == 1:
+        if options.polynomial is not None:
+            remarks.append("--polynomial is ignored in a prime field")
+        return None
+    asked = None if options.polynomial is None else coefficients(options.polynomial, field)
+    stated = coefficients(found.polynomial, field) if found.polynomial else None
+    used = field.polynomial if from_gap else stated or asked
+    if used is None:
+        raise InputError("the file defines its field in a way that is not read; give --polynomial")
+    if asked not in (None, used):
+        remarks.append(f"--polynomial is ignored, as the file uses {polynomial_text(used)}")
+    if used == field.polynomial:
+        return None
+    remarks.append(f"converted from {polynomial_text(used)} to {polynomial_text(field.polynomial)}")
+    return to_conway(field, used)
+
+
+def _reduced(values: Array, field: Field, remarks: list[str]) -> Array:
+    if values.max(initial=0) >= field.p:
+        remarks.append(f"integers are taken modulo {field.p}")
+    with np.errstate(invalid="ignore"):
+        exact = values.astype(np.int32) if values.dtype == np.uint8 else values
+        return np.where(
+            abs(exact) < 2**53 if exact.dtype.kind == "f" else True, exact % field.p, exact
+        )
+
+
+def _evaluate(
+    found: Found, field: Field, names: set[str], table: Array | None, remarks: list[str], ask: str
+) -> Array:
+    """Work out each distinct token once."""
+    symbols = found.symbols or ()
+    parsed = list(map(parse_entry, symbols))
+    numbers = np.array([entry if isinstance(entry, float) else 0 for entry in parsed], float)
+    root = int(field.exp[1] if table is None else table[field.p])
+    try:
+        for i, entry in enumerate(parsed):
+            if entry is None:
+                raise EntryError((i,), _why_not(symbols[i]))
+            if names and isinstance(entry, float) and entry >= field.p > 0 and not found.modular:
+                cause = f"beside powers of {min(names)[:20]}, integers must be below {field.p}"
+                if field.m > 1:
+                    raise EntryError((i,), cause)
+        numbers = _reduced(numbers, field, remarks) if found.modular else numbers
+        values = elements(numbers, field, ask)
+        values = values if table is None else table[values]
+        for i, entry in enumerate(parsed):
+            if isinstance(entry, tuple):
+                checkpoint()
+                try:
+                    values[i] = _sum_of(entry, field, root)
+                    if len(names) > 1 and names_in([symbols[i]]) - {min(names)}:
+                        listed = " and ".join(name[:20] for name in sorted(names)[:2])
+                        raise InputError(f"uses one of two names, {listed}; a field has one root")
+                except InputError as error:
+                    raise EntryError((i,), f"{symbols[i][:30]!r} {error}{ask}") from None
+    except EntryError as error:
+        place = np.unravel_index(np.argmax(found.values == error.index[0]), found.values.shape)
+        raise EntryError(tuple(map(int, place)), error.cause) from None
+    if names:
+        remarks.append(f"{min(names)} is the root of the field polynomial")
+    return np.asarray(values[found.values])
+
+
+def _why_not(token: str) -> str:
+    if not token:
+        return "the cell is empty"
+    if token in ("...", "…"):
+        return "the printout is abbreviated with ...; print the whole matrix"
+    if token.startswith("<"):
+        return "GAP did not print this row's entries; use Print or Display"
+    return f"{token[:30]!r} is not a number or a field element"
+
+
+@lru_cache(maxsize=1 << 17)
+def _sum_of(terms: Terms, field: Field, root: int) -> int:
+    total = field.dtype(0)
+    for coefficient, name, exponent in terms:
+        if name is None:
+            log = 0
+        elif gap_root := _GAP_ROOT.fullmatch(name):
+            subfield = field_of(order_of(*gap_root.groups()))
+            if subfield.p != field.p or field.m % subfield.m:
+                raise InputError(f"is not an element of {field}")
+            log = (field.q - 1) // (subfield.q - 1)  # Conway polynomials are made to agree so
+        elif field.m == 1 or name.lower() in _NO_ROOTS:
+            raise InputError(f"is not an element of {field}")
+        else:
+            log = int(field.log[root])
+        power = field.exp[log * exponent % (field.q - 1)]
+        total = field.add(total, field.multiply(power, coefficient % field.p))[()]
+    return int(total)

@@ -1,0 +1,101 @@
+"""What every parser returns: a matrix as the file gives it, and what the file says about it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from equivsolve.algebra.field import field_of
+from equivsolve.errors import InputError
+from equivsolve.jit import Array
+
+GENERATOR, CHECK = "generator", "check"
+MAX_DEPTH = 32
+ORDER = r"(\d{1,30})(?:\s*+(?:\^|\*\*|,)\s*+(\d{1,30}))?"
+FIELD_CALL = re.compile(rf"(?<![\w-])(?:GF|FiniteField|GaloisField)\s*+\(\s*+{ORDER}\s*+[,)]")
+
+
+@dataclass(slots=True)
+class Found:
+    """One matrix. What a file states overrides the options; what it suggests only sets defaults."""
+
+    values: Array
+    """Numbers, or indices into `symbols`."""
+    symbols: Sequence[str] | None = None
+    lines: Sequence[int] = ()
+    """The line of each row, where rows have lines."""
+    name: str | None = None
+    role: str | None = None
+    suggested_role: str | None = None
+    q: int | None = None
+    suggested_q: int | None = None
+    polynomial: str | None = None
+    modular: bool = False
+    """Whether an integer stands for a multiple of one, as it does in GAP, Magma and Sage."""
+    remarks: tuple[str, ...] = ()
+    problem: str | None = None
+    """Why this matrix cannot be used. The others in its file still can."""
+    twin: "Found | None" = None
+    """The check matrix that the file gives beside this generator matrix."""
+    blocks: Sequence["Found"] = ()
+    """The pieces between blank lines, if it is open whether they are matrices of their own."""
+
+    def call(self, name: str | None) -> "Found":
+        """Give the matrix a name. G and H state its role, and names like Hx or G_sys suggest it."""
+        self.name = name
+        if name:
+            stated, suggested = roles_of(name)
+            self.role, self.suggested_role = self.role or stated, suggested or self.suggested_role
+        return self
+
+
+@lru_cache(maxsize=256)
+def roles_of(name: str) -> tuple[str | None, str | None]:
+    """The role that a name or a label states, and the role that it suggests."""
+    plain = re.sub(r"[\W_]+", "", name).lower()
+    if re.fullmatch(r"g|gen(erator|erating)?(mat|matrix)?", plain):
+        return GENERATOR, GENERATOR
+    if re.fullmatch(r"h|pcm|(parity)?check(mat|matrix)?", plain):
+        return CHECK, CHECK
+    if re.match(r"H(?![a-z])|[Hh]_?([xzXZ]|sys|\d+)$|(?i:(parity)?_?check|pcm)", name):
+        return None, CHECK
+    return None, GENERATOR if re.match(r"G(?![a-z])|Gsys", name) else None
+
+
+def paired(matrices: list[Found]) -> list[Found]:
+    """Make one code of a generator and a check matrix, if there is just one of each."""
+    generators = [found for found in matrices if found.role == GENERATOR]
+    checks = [found for found in matrices if found.role == CHECK]
+    if len(generators) != 1 or len(checks) != 1:
+        return matrices
+    generators[0].twin = checks[0]
+    return [found for found in matrices if found is not checks[0]]
+
+
+def check_role(role: str | None) -> None:
+    if role not in (None, GENERATOR, CHECK):
+        raise InputError(f"the matrix must be {GENERATOR} or {CHECK}, not {str(role)[:40]!r}")
+
+
+def order_of(base: str, exponent: str | None) -> int:
+    """The field size base^exponent, checked."""
+    return field_of(int(base) ** min(int(exponent or 1), 200)).q
+
+
+def parse_order(text: str) -> int:
+    """A field size written as 4, 2^2, GF(4) or F_4."""
+    match = re.fullmatch(rf"(?:GF|F)?[\s_(]*+{ORDER}(?:\.0+)?\s*+\)?", text.strip(), re.IGNORECASE)
+    if not match:
+        raise InputError(f"{text[:40]!r} is not a field size such as 4, 2^2 or GF(4)")
+    return order_of(match[1], match[2])
+
+
+class LineError(InputError):
+    """A fault at a known line."""
+
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(cause if isinstance(cause, LineError) else f"line {line}: {cause}")
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1

@@ -1,0 +1,234 @@
+"""From a source such as FILE, FILE:3 or FILE:NAME to codes, whatever the format."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+
+from equivsolve.algebra.products import product
+from equivsolve.code import Code, Polynomial
+from equivsolve.errors import InputError
+from equivsolve.formats.detection import parse
+from equivsolve.formats.entries import Options, make_code
+from equivsolve.formats.files import read_bytes
+from equivsolve.formats.found import CHECK, GENERATOR, Found, roles_of
+from equivsolve.limits import checkpoint
+
+Source = str | PathLike[str]
+
+
+@dataclass(slots=True)
+class Reading:
+    """A code and where it came from. `label` is a source that reads back as this code."""
+
+    code: Code
+    label: str
+    name: str | None
+    remarks: tuple[str, ...]
+
+    @property
+    def echo(self) -> str:
+        """What was read, in one line. It gives the dimension, so it costs a row reduction."""
+        code = self.code
+        rows = str(len(code._rows))
+        eleven = rows[:2] in ("11", "18") and len(rows) % 3 == 2
+        matrix = f"{'an' if eleven or rows[0] == '8' else 'a'} {rows}×{code.n}"
+        matrix += f" {CHECK if code._is_check else GENERATOR} matrix"
+        if self.name and not self.label.endswith(f":{self.name}"):
+            matrix += f" ({self.name})"
+        line = f"{self.label}: [{code.n},{code.k}] over GF({code.q}), from {matrix}"
+        return "; ".join((line, *self.remarks))
+
+
+def read_code(
+    source: Source,
+    *,
+    field: int | None = None,
+    matrix: str | None = None,
+    polynomial: Polynomial | None = None,
+) -> Code:
+    """The code in a file of any supported format. `FILE:3` and `FILE:NAME` pick one of several.
+
+    `field`, `matrix` ("generator" or "check") and `polynomial` fill in what the file leaves open.
+    """
+    return read_one(source, field=field, matrix=matrix, polynomial=polynomial).code
+
+
+def read_codes(
+    source: Source,
+    *,
+    field: int | None = None,
+    matrix: str | None = None,
+    polynomial: Polynomial | None = None,
+) -> list[Code]:
+    """All the codes in a file, in order. The options are those of `read_code`."""
+    readings = read_all(source, field=field, matrix=matrix, polynomial=polynomial)
+    return [reading.code for reading in readings]
+
+
+def read_one(
+    source: Source,
+    *,
+    field: int | None = None,
+    matrix: str | None = None,
+    polynomial: Polynomial | None = None,
+) -> Reading:
+    """`read_code`, with the label and the echo."""
+    options = Options(field, matrix, polynomial)
+    path, pick = _split(source)
+    with _blaming(path):
+        matrices = parse(read_bytes(path), field)
+        found = _only(matrices, path) if pick is None else _picked(matrices, pick)
+    label = os.fspath(source)
+    with _blaming(label):
+        if pick is not None and not _is_number(pick) and roles_of(pick)[0]:
+            return _reading(found, label, options)
+        return _reading_of_pair(found, label, path, options)
+
+
+def read_all(
+    source: Source,
+    *,
+    field: int | None = None,
+    matrix: str | None = None,
+    polynomial: Polynomial | None = None,
+) -> list[Reading]:
+    """`read_codes`, with the labels and the echoes."""
+    path, pick = _split(source)
+    if pick is not None:
+        return [read_one(source, field=field, matrix=matrix, polynomial=polynomial)]
+    options, readings, label = Options(field, matrix, polynomial), [], path
+    try:
+        matrices = parse(read_bytes(path), field)
+        for found, pick in zip(matrices, _picks(matrices), strict=True):
+            checkpoint()
+            if found.twin and matrix == CHECK and pick == found.name and roles_of(pick)[0]:
+                pick = found.twin.name or pick
+            label = path if len(matrices) == 1 else f"{path}:{pick}"
+            _refuse_doubtful_blocks(found)
+            readings.append(_reading_of_pair(found, label, path, options))
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    return readings
+
+
+@contextmanager
+def _blaming(label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+def _split(source: Source) -> tuple[str, str | None]:
+    """The path, and what follows its colon. A file whose own name has a colon comes first."""
+    text = os.fspath(source) if isinstance(source, str | PathLike) else None
+    if not isinstance(text, str) or "\0" in text:
+        raise InputError(f"expected a file name, not {type(source).__name__}")
+    at = len(text)
+    if ":" in text and not os.path.exists(text):
+        while (at := text.rfind(":", 0, at)) > 0:
+            if text[:at] == "-" or os.path.exists(text[:at]):
+                return text[:at], text[at + 1 :]
+    return text, None
+
+
+def _is_number(pick: str) -> bool:
+    return pick.isascii() and pick.isdigit()
+
+
+def _with_twins(matrices: list[Found]) -> list[Found]:
+    return [each for found in matrices for each in (found, found.twin) if each]
+
+
+def _picks(matrices: list[Found]) -> list[str]:
+    """For each matrix its name, if that is unambiguous, and otherwise its number."""
+    if len(matrices) == 1:
+        return ["1"]
+    counts = Counter(found.name for found in _with_twins(matrices))
+    return [
+        found.name
+        if found.name and counts[found.name] == 1 and not _is_number(found.name)
+        else str(i)
+        for i, found in enumerate(matrices, 1)
+    ]
+
+
+def _choices(matrices: list[Found]) -> str:
+    shown = [
+        f"{pick[:40]} ({'×'.join(map(str, found.values.shape))})"
+        if not found.problem
+        else pick[:40]
+        for found, pick in zip(matrices[:6], _picks(matrices), strict=False)
+    ]
+    return ", ".join(shown + ["..."] * (len(matrices) > 6))
+
+
+def _only(matrices: list[Found], path: str) -> Found:
+    """The one matrix of a file, or its G or H where the rest are not named like codes."""
+    if len(matrices) == 1:
+        return matrices[0]
+    main = [found for found in matrices if found.name and roles_of(found.name)[0]]
+    if len(main) == 1:
+        others = [found for found in matrices if found is not main[0]]
+        if main[0].twin or all(f.name and not (f.role or f.suggested_role) for f in others):
+            main[0].remarks += (f"the file also holds {_choices(others)}",)
+            return main[0]
+    raise InputError(
+        f"the file holds {len(matrices)} matrices: {_choices(matrices)}; "
+        f"pick one, as in {path}:{_picks(matrices)[0]}"
+    )
+
+
+def _picked(matrices: list[Found], pick: str) -> Found:
+    if _is_number(pick) and len(pick) < 10:
+        if len(matrices) == 1 and matrices[0].blocks:
+            matrices = list(matrices[0].blocks)
+        if 1 <= int(pick) <= len(matrices):
+            return matrices[int(pick) - 1]
+        raise InputError(f"there is no matrix {pick}: they count from 1 to {len(matrices)}")
+    named = [found for found in _with_twins(matrices) if found.name == pick]
+    if len(named) > 1:
+        raise InputError(f"{len(named)} matrices are named {pick!r}; pick one by its number")
+    if not named:
+        raise InputError(f"no matrix is named {pick!r}; the file holds {_choices(matrices)}")
+    return named[0]
+
+
+def _refuse_doubtful_blocks(found: Found) -> None:
+    """Where many codes are expected, blank lines may well separate them."""
+    heights = {len(block.values) for block in found.blocks}
+    if len(heights) == 1 or (heights and len(found.values) > found.values.shape[1]):
+        raise InputError(
+            f"line {found.blocks[1].lines[0]}: the gap above may or may not start a new matrix; "
+            "put a line '# code' above each matrix"
+        )
+
+
+def _reading(found: Found, label: str, options: Options) -> Reading:
+    code, remarks = make_code(found, options)
+    return Reading(code, label, found.name, remarks)
+
+
+def _reading_of_pair(found: Found, label: str, path: str, options: Options) -> Reading:
+    """Where a file gives both G and H, the user chooses, or else they must agree."""
+    if found.twin is None or options.matrix == GENERATOR:
+        return _reading(found, label, options)
+    checked = _reading(found.twin, label, options)
+    if options.matrix == CHECK:
+        return checked
+    generated = _reading(found, label, options)
+    g, h = generated.code, checked.code
+    if g == h:
+        generated.remarks += ("the file's check matrix agrees",)
+        return generated
+    if (g.q, g.n) != (h.q, h.n):
+        cause = "G and H differ in length or field"
+    elif product(g._field, g._rows, h._rows.T.copy()).any():
+        cause = "G is not orthogonal to H"
+    else:
+        cause = f"G gives dimension {g.k} but H gives {h.k}"
+    by_name = f", or with {path}:{found.twin.name}" if found.twin.name else ""
+    raise InputError(f"{cause}; pick one with --matrix generator or --matrix check{by_name}")

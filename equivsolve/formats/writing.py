@@ -1,0 +1,161 @@
+"""Write codes as text: native, alist, Matrix Market, GAP and Magma.
+
+The rows are written as they were supplied, so sparse checks stay sparse and no dual is computed,
+unless the format or the caller asks for the other matrix.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from os import PathLike
+
+import numpy as np
+
+from equivsolve.algebra.field import Field
+from equivsolve.arrays import check_shape, polynomial_text
+from equivsolve.code import Code
+from equivsolve.errors import InputError
+from equivsolve.formats.files import write_atomically
+from equivsolve.formats.found import CHECK, GENERATOR, check_role
+from equivsolve.formats.spelling import gap_element, magma_field, power_element
+from equivsolve.jit import Array
+from equivsolve.limits import checkpoint
+
+FORMATS = ("native", "alist", "mtx", "gap", "magma")
+_SPELLINGS: dict[str, Callable[[Field, int], str]] = {
+    "native": lambda field, value: f"{value} " if field.q > 2 else str(value),
+    "gap": lambda field, value: f"{gap_element(field, value) if field.m > 1 else value},",
+    "magma": lambda field, value: f"{power_element(field, value, 'w^')},",
+}
+
+
+def write_code(
+    code: Code, path: str | PathLike[str], *, format: str = "native", matrix: str | None = None
+) -> None:
+    """Write a code atomically as "native", "alist", "mtx", "gap" or "magma".
+
+    `matrix` is "generator" or "check". By default it is the one that the code was made from.
+    """
+    write_atomically(path, codes_text([code], format=format, matrix=matrix))
+
+
+def codes_text(
+    codes: Sequence[Code],
+    names: Sequence[str | None] | None = None,
+    *,
+    format: str = "native",
+    matrix: str | None = None,
+) -> str:
+    """The text of a file that holds these codes. Only the native format keeps the names."""
+    check_role(matrix)
+    if format not in FORMATS:
+        raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
+    if format in ("alist", "mtx") and len(codes) != 1:
+        raise InputError(f"an {format} file holds one code, not {len(codes)}; pick one with FILE:1")
+    if format == "alist":
+        if codes[0].q != 2 or matrix == GENERATOR:
+            raise InputError("an alist file holds only a binary check matrix; use mtx")
+        return _alist(_given_by(codes[0], CHECK)._rows)
+    codes = [_given_by(code, matrix) for code in codes]
+    if format == "mtx":
+        return _matrix_market(codes[0])
+    if format == "native":
+        return _native(codes, names or [None] * len(codes))
+    write = _gap if format == "gap" else _magma
+    return "".join(
+        write(code, f"C{i}" if len(codes) > 1 else "C") for i, code in enumerate(codes, 1)
+    )
+
+
+def _role(code: Code) -> str:
+    return CHECK if code._is_check else GENERATOR
+
+
+def _given_by(code: Code, role: str | None) -> Code:
+    if role in (None, _role(code)):
+        return code
+    check_shape(code.n - code.k if role == CHECK else code.k, code.n)
+    rows = code.check_matrix() if role == CHECK else code.generator_matrix()
+    return Code(code._field, rows, role == CHECK)
+
+
+@lru_cache(maxsize=16)
+def _spelled(field: Field, format: str) -> Array:
+    return np.array([_SPELLINGS[format](field, value) for value in range(field.q)], "S")
+
+
+def _row_texts(field: Field, rows: Array, format: str) -> list[str]:
+    table, texts = _spelled(field, format), []
+    step, width = max(1, 1_000_000 // rows.shape[1]), table.itemsize * rows.shape[1]
+    for at in range(0, len(rows), step):
+        checkpoint()
+        padded = table.take(rows[at : at + step]).tobytes().decode()
+        for start in range(0, len(padded), width):
+            texts.append(padded[start : start + width].replace("\0", "").rstrip(" ,"))
+    return texts
+
+
+def _native(codes: Sequence[Code], names: Sequence[str | None]) -> str:
+    lines, field, role = ["# equivsolve: 1"], None, None
+    for code, name in zip(codes, names, strict=True):
+        if name:
+            lines += ["", "# code: " + "".join(c if c.isprintable() else " " for c in name)]
+        elif len(codes) > 1:
+            lines += ["", "# code"]
+        if field is not code._field:
+            field = code._field
+            lines += [f"# field: {field.q}"]
+            lines += [f"# polynomial: {polynomial_text(field.polynomial)}"] * (field.m > 1)
+        if role != _role(code):
+            role = _role(code)
+            lines += [f"# matrix: {role}"]
+        lines += [f"# size: {len(code._rows)} x {code.n}"]
+        lines += _row_texts(code._field, code._rows, "native")
+    return "\n".join(lines) + "\n"
+
+
+def _alist(rows: Array) -> str:
+    weights = [rows.sum(axis=0, dtype=int), rows.sum(axis=1, dtype=int)]
+    largest = [int(each.max(initial=0)) for each in weights]
+    lines = [rows.shape[::-1], largest, *(each.tolist() for each in weights)]
+    text = [" ".join(map(str, line)) for line in lines]
+    for side, width in zip((rows.T, rows), largest, strict=True):
+        for line in side:
+            checkpoint()
+            places = (np.flatnonzero(line) + 1).tolist()
+            text.append(" ".join(map(str, places + [0] * (width - len(places)))))
+    return "\n".join(text) + "\n"
+
+
+def _matrix_market(code: Code) -> str:
+    field, rows = code._field, code._rows
+    header = f"% Field: {field}"
+    if field.m > 1:
+        header += f" PrimitiveP(x): {polynomial_text(field.polynomial)} Format: PowerInt"
+    lines = ["%%MatrixMarket matrix coordinate integer general", header, f"% matrix: {_role(code)}"]
+    lines += [f"{len(rows)} {code.n} {np.count_nonzero(rows)}"]
+    for i, row in enumerate(rows, 1):
+        checkpoint()
+        places = np.flatnonzero(row)
+        values = field.log[row[places]] if field.m > 1 else row[places]
+        lines += [f"{i} {j + 1} {v}" for j, v in zip(places.tolist(), values.tolist(), strict=True)]
+    return "\n".join(lines) + "\n"
+
+
+def _listed(field: Field, rows: Array, format: str) -> str:
+    return ",\n".join(f"  [{row}]" for row in _row_texts(field, rows, format))
+
+
+def _gap(code: Code, name: str) -> str:
+    field = code._field
+    if code.k in (0, code.n):  # GUAVA cannot make these two from every matrix
+        return f"{name} := {'WholeSpaceCode' if code.k else 'NullCode'}({code.n}, {field});\n"
+    maker = "CheckMatCode" if code._is_check else "GeneratorMatCode"
+    one = f" * Z({field.q})^0" if field.m == 1 else ""
+    return f"{name} := {maker}([\n{_listed(field, code._rows, 'gap')}\n]{one}, {field});\n"
+
+
+def _magma(code: Code, name: str) -> str:
+    field = code._field
+    rows = code._rows if len(code._rows) else np.zeros((1, code.n), field.dtype)
+    span = f"LinearCode<F, {code.n} |\n{_listed(field, rows, 'magma')}\n>"
+    return f"{magma_field(field)}\n{name} := {f'Dual({span})' if code._is_check else span};\n"
