@@ -14,7 +14,6 @@ from equivsolve.groebner.decoding import DECODERS, Decoded
 from equivsolve.groebner.forms import Forms
 from equivsolve.groebner.heads import HeadSearch
 from equivsolve.groebner.level import Level
-from equivsolve.groebner.syndromes import neighbours
 from equivsolve.groebner.words import vector_of
 from equivsolve.jit import Array
 from equivsolve.limits import Budget, phase, require_memory
@@ -106,7 +105,7 @@ class Builder:
             for at in range(0, rows, step):
                 with phase("matphi"):
                     part = slice(at, min(at + step, rows))
-                    table[part] = place[neighbours(*forms.table, order[part], forms.columns)]
+                    table[part] = place[forms.table.neighbours(order[part], forms.columns)]
             return table
 
     def decode(self, word: Sequence[int] | Array, *, method: str = "auto") -> Decoded | None:

@@ -21,8 +21,8 @@ from equivsolve.witness import Witness
 def matphi_criterion(a: Code, b: Code, permutation: Sequence[int]) -> bool:
     """Theorem 2: φ*(σ(v), σ(x)) = σ(φ(v, x)) for every canonical form v and variable x.
 
-    σ(N) need not be the second code's N, so σ(v) is read as the form of its coset. The equation then
-    fixes that form for each v, starting from σ(1) = 1, and holds if it never asks for two.
+    σ(N) need not be the second code's N, so σ(v) is read as the form of its coset. The equation
+    then fixes that form for each v, starting from σ(1) = 1, and holds if it never asks for two.
     """
     sigma = _checked(a, permutation)
     if (a.q, a.n, a.k) != (b.q, b.n, b.k):

@@ -2,8 +2,8 @@
 
 The algorithm takes the multiples w·x of the forms found so far in the error-vector order, and keeps
 the first in each coset. It needs no sorted list: the words of level l and degree d all come from
-forms of degree d − 1 in levels l − 1 and l, so it is enough to extend those forms in order of degree
-and to let a smaller word of the same level and degree take a coset over.
+forms of degree d − 1 in levels l − 1 and l, so it is enough to extend those forms in order of
+degree and to let a smaller word of the same level and degree take a coset over.
 
 Between any two kernel calls the state is whole, and each change of it is one assignment, so that
 work stopped by a time limit or Ctrl-C goes on from where it was.
@@ -14,31 +14,34 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.code import Code
+from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.syndromes import (
     Packing,
     Rule,
     Table,
     add,
     enlarged,
-    neighbours,
     new_table,
     slot_of,
     table_bytes,
 )
 from equivsolve.groebner.words import EXPONENT, ascending, compare, multiply
-from equivsolve.jit import Array, kernel, wide
+from equivsolve.jit import Array, wide
 from equivsolve.limits import checkpoint, phase, require_memory
 
 # Forms so far; the next to extend in the level below and in this one; whether two standard words
 # have met in one coset.
 _COUNT, _BELOW, _HERE, _CLASH = range(4)
 
+DEGREE, LAST = range(2)
+"""The marks of a form: its degree, and its last variable, which is −1 for the word 1."""
+
 
 class _Work(NamedTuple):
     level: int
     table: Table
     rows: Array
-    degrees: Array
+    marks: Array
     state: Array
 
 
@@ -53,8 +56,8 @@ class Forms:
         self.negated = self.packing.multiples(powers * (self.field.p - 1))
         self._distinct = len({row.tobytes() for row in self.columns[:: self.field.m] if row.any()})
         self.ends = [1]  # how many forms there are up to each finished level
-        one = np.zeros((1, 1), np.int64)
-        self._work = _Work(0, new_table(self.packing), one, one.astype(np.int32), np.zeros(4, int))
+        rows, marks = np.zeros((1, 1), np.int64), np.array([[0, -1]], np.int32)
+        self._work = _Work(0, new_table(self.packing), rows, marks, np.zeros(4, np.int64))
 
     @property
     def table(self) -> Table:
@@ -63,6 +66,10 @@ class Forms:
     @property
     def rows(self) -> Array:
         return self._work.rows
+
+    @property
+    def marks(self) -> Array:
+        return self._work.marks
 
     @property
     def complete(self) -> bool:
@@ -92,7 +99,7 @@ class Forms:
             self._step()
 
     def corrects(self, errors: int) -> bool:
-        """Whether t ≥ errors, which is so if the words up to that weight all have their own coset."""
+        """Whether t ≥ errors, that is, whether each word up to that weight has its own coset."""
         words, _ = self._ball(self.n, errors)
         if errors > self.n or words > self.packing.cosets:
             return False
@@ -102,7 +109,7 @@ class Forms:
 
     def find(self, syndrome: Array) -> int:
         """The form with a packed syndrome, or −1 if no finished level has it."""
-        found = int(neighbours(*self.table, np.zeros(1, np.int64), syndrome)[0, 0])
+        found = int(self.table.neighbours(np.zeros(1, np.int64), syndrome)[0, 0])
         return found if found < self.ends[-1] else -1
 
     def order(self, level: int) -> Array:
@@ -116,7 +123,7 @@ class Forms:
         return not self.complete and (level is None or level >= len(self.ends))
 
     def _ball(self, n: int, radius: int) -> tuple[int, int]:
-        """The words of length n within a radius, and that radius, cut once they outnumber cosets."""
+        """The size of a ball, and its radius, which is cut once the words outnumber the cosets."""
         total = shell = 1
         for weight in range(1, min(n, radius) + 1):
             shell = shell * (n - weight + 1) * (self.field.q - 1) // weight
@@ -126,7 +133,7 @@ class Forms:
         return total, min(n, radius)
 
     def _bytes(self, count: int, width: int) -> int:
-        return table_bytes(self.packing, count) + count * (8 * width + 4)
+        return table_bytes(self.packing, count) + count * (8 * width + 8)
 
     def _step(self) -> None:
         """Do a fraction of a second's work on the first unfinished level."""
@@ -134,15 +141,15 @@ class Forms:
         with phase(f"canonical forms of level {level}"):
             if self._work.level < level:
                 self._open(level)
-            _, table, rows, degrees, state = self._work
+            _, table, rows, marks, state = self._work
             shape = (self.field.p, self.field.m, self.ends[-1], min(self.packing.cosets, 2**62))
             effort = 4_000_000 // (self.packing.width + rows.shape[1] + 3)
-            if _extend(*table, self.columns, rows, degrees, state, shape, effort):
+            if _extend(*table, self.columns, rows, marks, state, shape, effort):
                 self.ends.append(int(state[_COUNT]))
             checkpoint()
 
     def _open(self, level: int) -> None:
-        # Forms lie in different cosets, and those up to this level in cosets of at most this weight.
+        # Forms lie in different cosets, and a form of level l in one of weight at most l.
         room = min(self._ball(self._distinct, level)[0], self.packing.cosets)
         count, width, old = self.ends[-1], level * self.field.m, self._work
         require_memory(self._bytes(room, width) + self.size(), f"building level {level}")
@@ -150,19 +157,19 @@ class Forms:
             level,
             old.table.grown(count, room),
             enlarged(old.rows, count, room + 1, width),
-            enlarged(old.degrees, count, room),
+            enlarged(old.marks, count, room),
             np.array([count, self.end(level - 2), count, old.state[_CLASH]], np.int64),
         )
 
 
-@kernel
+@inner_kernel
 def _extend(
     rule: Rule,
     slots: Array,
     syndromes: Array,
     columns: Array,
     rows: Array,
-    degrees: Array,
+    marks: Array,
     state: Array,
     shape: tuple[int, int, int, int],
     effort: int,
@@ -176,19 +183,19 @@ def _extend(
         # A binary form has no square, so it never comes from a form of its own level.
         within = here < count and not binary
         if within and below < first:
-            within = degrees[here, 0] <= degrees[below, 0]
+            within = marks[here, DEGREE] <= marks[below, DEGREE]
         parent = here if within else below
         finished = not within and below == first
         if count == cosets and not finished:  # only a word of the newest degree can still win
-            finished = binary or degrees[parent, 0] >= degrees[count - 1, 0]
+            finished = binary or marks[parent, DEGREE] >= marks[count - 1, DEGREE]
         if finished:
             break
         here, below = here + within, below + (not within)
-        degree, place, start = degrees[parent, 0] + 1, 0, 0
-        if binary and parent:
+        degree, last, place, start = marks[parent, DEGREE] + 1, marks[parent, LAST], 0, 0
+        if binary:
             # On binary standard words the order is admissible, so every divisor of a form is one,
             # and a form comes from itself less its last variable. Words then arrive in order.
-            start = (rows[parent, degree - 2] >> 32) + 1
+            start = last + 1
         effort -= 1 + len(columns) - start
         for coordinate in range(start, len(columns) // m):
             used = False
@@ -204,11 +211,11 @@ def _extend(
                 form = wide(slots[slot] - 1)
                 if form < 0:
                     multiply(rows, parent, x, rows, count)
-                    degrees[count, 0] = degree
+                    marks[count, DEGREE], marks[count, LAST] = degree, max(last, x)
                     count += 1
                     slots[slot] = count
                     continue
-                rival = not binary and form >= first and degrees[form, 0] == degree
+                rival = not binary and form >= first and marks[form, DEGREE] == degree
                 if rival or not state[_CLASH]:
                     multiply(rows, parent, x, rows, count)
                     order = compare(rows, count, rows, form)
@@ -217,6 +224,8 @@ def _extend(
                         standard &= -rows[count, i] & EXPONENT < p
                         if rival and order < 0:
                             rows[form, i] = rows[count, i]
+                    if rival and order < 0:
+                        marks[form, LAST] = max(last, x)
                     if order and standard:
                         state[_CLASH] = 1
     state[_COUNT], state[_BELOW], state[_HERE] = count, below, here

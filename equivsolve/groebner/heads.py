@@ -3,14 +3,18 @@
 A head is a word outside N all of whose immediate divisors are in N, and its tail is the form of its
 coset. Each head is met once, as a form times a variable that is no earlier than the form's last. A
 word is in N when the form with its syndrome is that very word.
+
+Over GF(2) it is enough that this form ends in the word's last variable x. N holds the divisors of
+its words there, so the form and the word, each divided by x, are both forms, and of one coset.
 """
 
 import numpy as np
 
-from equivsolve.groebner.forms import Forms
+from equivsolve.groebner.forms import LAST, Forms
+from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.syndromes import Rule, add, slot_of
-from equivsolve.groebner.words import EXPONENT, compare, multiply
-from equivsolve.jit import Array, kernel, wide
+from equivsolve.groebner.words import compare, divide, multiply
+from equivsolve.jit import Array, wide
 from equivsolve.limits import memory, phase, require_memory
 
 PARENT, VARIABLE, TAIL = range(3)
@@ -32,6 +36,8 @@ class HeadSearch:
         """The binomials. `held` bytes are in use elsewhere."""
         name = f"level {self._level} of the reduced basis"
         start, stop = self._pieces[-1][0], self._forms.end(self._level)
+        if self._level > 1 and self._forms.corrects(self._level):
+            stop = start  # every word of the level is a form
         found = sum(len(piece) for _, piece in self._pieces)
         if held + _BYTES * (stop - start) * len(self._forms.columns) > memory():
             # They might not fit. Estimate their number first, from forms spread over the range.
@@ -50,12 +56,12 @@ class HeadSearch:
         forms = self._forms
         out = np.empty((len(parents) * len(forms.columns), 3), np.int32)
         words = np.zeros((2, forms.rows.shape[1] + 1), np.int64)
-        shape = (forms.field.m, forms.end(self._level - 1))
-        columns = (forms.columns, forms.negated)
-        return out[: _heads(*forms.table, *columns, forms.rows, shape, parents, words, out)].copy()
+        shape = (forms.field.q, forms.field.m, forms.end(self._level - 1))
+        known = (*forms.table, forms.columns, forms.negated, forms.rows, forms.marks)
+        return out[: _heads(*known, shape, parents, words, out)].copy()
 
 
-@kernel
+@inner_kernel
 def _heads(
     rule: Rule,
     slots: Array,
@@ -63,40 +69,42 @@ def _heads(
     columns: Array,
     negated: Array,
     rows: Array,
-    shape: tuple[int, int],
+    marks: Array,
+    shape: tuple[int, int, int],
     parents: Array,
     words: Array,
     out: Array,
 ) -> int:
-    m, first = shape
+    q, m, first = shape
     own, spare = len(syndromes) - 2, len(syndromes) - 1
     head, divisor = wide(0), wide(1)  # the rows of `words`
     count = 0
-    for parent in parents:
-        last = -1
-        for place in range(rows.shape[1]):
-            if rows[parent, place]:
-                last = rows[parent, place] >> 32
+    for i in range(len(parents)):
+        parent = parents[i]
+        last = wide(marks[parent, LAST])
         boundary = (last // m + 1) * m
         start, stop = (boundary, len(columns)) if parent < first else (last, boundary)
         for x in range(max(0, start), stop):
             add(rule, syndromes, own, parent, columns, x)
-            multiply(rows, parent, x, words, head)
-            place = 0
-            while words[head, place] >> 32 != x:  # dividing by x itself gives the parent
-                add(rule, syndromes, spare, own, negated, words[head, place] >> 32)
+            for place in range(rows.shape[1]):
+                factor = rows[parent, place]
+                if not factor or factor >> 32 == x:  # dividing by x gives the parent
+                    continue
+                add(rule, syndromes, spare, own, negated, factor >> 32)
                 form = wide(slots[slot_of(rule, slots, syndromes, spare)] - 1)
-                gone = -words[head, place] & EXPONENT == 1
-                for i in range(words.shape[1]):
-                    source = i + (gone and i >= place)
-                    words[divisor, i] = words[head, source] if source < words.shape[1] else 0
-                words[divisor, place] += not gone
-                if form < 0 or compare(words, divisor, rows, form):
+                if form < 0 or marks[form, LAST] != x:
                     break
-                place += 1
+                if q > 2:
+                    multiply(rows, parent, x, words, head)
+                    divide(words, head, place, divisor)
+                    if compare(words, divisor, rows, form):
+                        break
             else:
                 tail = wide(slots[slot_of(rule, slots, syndromes, own)] - 1)
-                if compare(words, head, rows, tail):
-                    out[count, PARENT], out[count, VARIABLE], out[count, TAIL] = parent, x, tail
-                    count += 1
+                if marks[tail, LAST] == x:
+                    multiply(rows, parent, x, words, head)
+                    if q == 2 or not compare(words, head, rows, tail):
+                        continue
+                out[count, PARENT], out[count, VARIABLE], out[count, TAIL] = parent, x, tail
+                count += 1
     return count

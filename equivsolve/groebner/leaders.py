@@ -14,6 +14,7 @@ met, so a coset's number tells its weight.
 import numpy as np
 
 from equivsolve.code import Code
+from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.syndromes import (
     Packing,
     Rule,
@@ -24,7 +25,7 @@ from equivsolve.groebner.syndromes import (
     table_bytes,
 )
 from equivsolve.groebner.terms import Terms, blank_terms
-from equivsolve.jit import Array, kernel, wide
+from equivsolve.jit import Array, wide
 from equivsolve.limits import checkpoint, require_memory
 
 # A word is a shorter word and one more letter, coordinate · q + element. Word 0 is the zero word.
@@ -83,7 +84,7 @@ def _room(present: int, needed: int) -> int:
     return present if needed <= present else max(needed, 2 * present)
 
 
-@kernel
+@inner_kernel
 def _extend(
     rule: Rule,
     slots: Array,
@@ -140,7 +141,7 @@ def _extend(
     return word_count, coset_count, pairs
 
 
-@kernel
+@inner_kernel
 def _list_pairs(
     words: Array,
     cosets: Array,
@@ -168,7 +169,7 @@ def _list_pairs(
     return word, done
 
 
-@kernel
+@inner_kernel
 def _write(words: Array, word: int, q: int, coordinates: Array, symbols: Array, row: int) -> None:
     weight, rest = 0, word
     while rest:

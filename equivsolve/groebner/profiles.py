@@ -9,7 +9,7 @@ from equivsolve.limits import checkpoint
 
 
 class Profile(NamedTuple):
-    """For each coordinate, the pairs of one level that use it in the head, and in the other word."""
+    """For each coordinate, how many pairs of a level use it in the head, and in the tail."""
 
     heads: tuple[int, ...]
     irreds: tuple[int, ...]

@@ -1,14 +1,15 @@
 """Reduction of binary words by the binomials of a reduced basis, and by nothing else.
 
 The heads are kept in a trie. A word is reduced by finding a head that divides it and putting the
-tail in its place, with x² → 1 applied at once. Every step lowers the word in an admissible order, so
-the process ends. Over larger fields it can cycle, and matphi is used instead.
+tail in its place, with x² → 1 applied at once. Every step lowers the word in an admissible order,
+so the process ends. Over larger fields it can cycle, and matphi is used instead.
 """
 
 import numpy as np
 
+from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array, kernel, wide
+from equivsolve.jit import Array, wide
 from equivsolve.limits import checkpoint, require_memory
 
 _VARIABLE, _CHILD, _SIBLING, _BINOMIAL = range(4)  # 0 stands for none; binomials count from 1
@@ -46,7 +47,7 @@ class Reducer:
         return words
 
 
-@kernel
+@inner_kernel
 def _insert(trie: Array, used: int, heads: Array, done: int) -> int:
     """Add heads of one length. None may be a multiple of a head that is there already."""
     for i in range(len(heads)):
@@ -64,7 +65,7 @@ def _insert(trie: Array, used: int, heads: Array, done: int) -> int:
     return used
 
 
-@kernel
+@inner_kernel
 def _reduce(trie: Array, tails: Array, words: Array, row: int, path: Array) -> int:
     """Reduce words in place from `row` on, for a short while. Returns the first unfinished row."""
     work = 0

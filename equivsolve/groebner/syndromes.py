@@ -1,8 +1,8 @@
 """Packed syndromes, and an exact table of them.
 
-A syndrome is a row of uint64 that holds its digits over GF(p): one bit each for p = 2, and otherwise
-a lane with a spare top bit, so that a whole machine word is added modulo p at once. The table is
-open-addressed. The hash only picks a slot; whole syndromes are compared.
+A syndrome is a row of uint64 that holds its digits over GF(p): one bit each for p = 2, and
+otherwise a lane with a spare top bit, so that a whole machine word is added modulo p at once. The
+table is open-addressed. The hash only picks a slot; whole syndromes are compared.
 """
 
 from typing import NamedTuple
@@ -12,11 +12,12 @@ import numpy as np
 from equivsolve.algebra.products import pack, product
 from equivsolve.code import Code
 from equivsolve.errors import LimitError
-from equivsolve.jit import Array, kernel, mix, wide
+from equivsolve.groebner.inner import inner_kernel
+from equivsolve.jit import Array, mix, wide
 from equivsolve.limits import checkpoint, require_memory
 
 Rule = tuple[int, int, int, int, int]
-"""p, the place of a lane's top bit, a 1 in every lane, 2^top − p in every lane, and 2^(bits used)."""
+"""p, the place of a lane's top bit, 1 in every lane, 2^top − p in every lane, 2^(bits used)."""
 
 
 class Packing:
@@ -77,6 +78,12 @@ class Table(NamedTuple):
     def capacity(self) -> int:
         return len(self.syndromes) - 2
 
+    def neighbours(self, rows: Array, columns: Array) -> Array:
+        """The number of each syndromes[row] + columns[x], or −1 where the table lacks it."""
+        out = np.empty((len(rows), len(columns)), np.int32)
+        _neighbours(*self, rows, columns, out)
+        return out
+
     def grown(self, count: int, capacity: int) -> "Table":
         """A table with the first `count` syndromes of this one, and room for `capacity`."""
         if capacity <= self.capacity:
@@ -115,7 +122,7 @@ def enlarged(array: Array, count: int, length: int, width: int = 0) -> Array:
     return out
 
 
-@kernel
+@inner_kernel
 def add(rule: Rule, syndromes: Array, target: int, source: int, columns: Array, x: int) -> None:
     """syndromes[target] = syndromes[source] + columns[x]."""
     p, top, ones, bias, _ = rule
@@ -124,7 +131,7 @@ def add(rule: Rule, syndromes: Array, target: int, source: int, columns: Array, 
         syndromes[target, w] = a ^ b if p == 2 else a + b - ((a + b + bias) >> top & ones) * p
 
 
-@kernel
+@inner_kernel
 def slot_of(rule: Rule, slots: Array, syndromes: Array, row: int) -> int:
     """The slot that holds the syndrome in `row`, or else the empty one where it belongs."""
     if rule[4] <= len(slots):  # every syndrome has a slot of its own
@@ -143,19 +150,18 @@ def slot_of(rule: Rule, slots: Array, syndromes: Array, row: int) -> int:
     return slot
 
 
-@kernel
+@inner_kernel
 def _enter(rule: Rule, slots: Array, syndromes: Array, start: int, stop: int) -> None:
     for row in range(start, stop):
         slots[slot_of(rule, slots, syndromes, row)] = row + 1
 
 
-@kernel
-def neighbours(rule: Rule, slots: Array, syndromes: Array, rows: Array, columns: Array) -> Array:
-    """The number of each syndromes[row] + columns[x], or −1 where the table lacks it."""
-    out = np.empty((len(rows), len(columns)), np.int32)
+@inner_kernel
+def _neighbours(
+    rule: Rule, slots: Array, syndromes: Array, rows: Array, columns: Array, out: Array
+) -> None:
     spare = len(syndromes) - 1
     for i in range(len(rows)):
         for x in range(len(columns)):
-            add(rule, syndromes, spare, wide(rows[i]), columns, x)
+            add(rule, syndromes, spare, rows[i], columns, x)
             out[i, x] = slots[slot_of(rule, slots, syndromes, spare)] - 1
-    return out

@@ -1,7 +1,7 @@
 """Words of the free commutative monoid on the variables x_ij, as rows of factors.
 
-Variable i·m + j stands for α^j at coordinate i. The factor x^e is the integer (x + 1)·2^32 − e, and a
-row holds a word's factors in ascending order, then zeros. Between words of one degree, comparing
+Variable i·m + j stands for α^j at coordinate i. The factor x^e is the integer (x + 1)·2^32 − e, and
+a row holds a word's factors in ascending order, then zeros. Between words of one degree, comparing
 rows is comparing their ascending lists of variables. Exponents are not bounded by p: Algorithm 1
 does keep words that are not standard, over GF(8) for one.
 """
@@ -9,8 +9,9 @@ does keep words that are not standard, over GF(8) for one.
 import numpy as np
 
 from equivsolve.algebra.field import Field
+from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array, kernel
+from equivsolve.jit import Array
 from equivsolve.limits import checkpoint
 
 EXPONENT = 0xFFFFFFFF
@@ -45,7 +46,7 @@ def ascending(rows: Array) -> Array:
     return order[degrees[order].argsort(kind="stable")]
 
 
-@kernel
+@inner_kernel
 def multiply(rows: Array, row: int, x: int, out: Array, target: int) -> None:
     """out[target] = rows[row] · x, which must fit."""
     factor, source = ((x + 1) << 32) - 1, 0
@@ -59,7 +60,17 @@ def multiply(rows: Array, row: int, x: int, out: Array, target: int) -> None:
             out[target, place], source = old, source + 1
 
 
-@kernel
+@inner_kernel
+def divide(rows: Array, row: int, place: int, target: int) -> None:
+    """rows[target] = rows[row] divided once by the variable of the factor at `place`."""
+    gone = -rows[row, place] & EXPONENT == 1
+    for i in range(rows.shape[1]):
+        source = i + (gone and i >= place)
+        rows[target, i] = rows[row, source] if source < rows.shape[1] else 0
+    rows[target, place] += not gone
+
+
+@inner_kernel
 def compare(left: Array, i: int, rows: Array, row: int) -> int:
     """Negative, zero or positive as left[i] is before, equal to or after the narrower rows[row]."""
     for place in range(left.shape[1]):
@@ -69,10 +80,10 @@ def compare(left: Array, i: int, rows: Array, row: int) -> int:
     return 0
 
 
-@kernel
+@inner_kernel
 def products(rows: Array, chosen: Array, variables: Array, out: Array) -> None:
     for i in range(len(out)):
-        multiply(rows, np.int64(chosen[i]), np.int64(variables[i]), out, i)
+        multiply(rows, chosen[i], variables[i], out, i)
 
 
 def write_terms(field: Field, rows: Array, terms: Terms, at: int) -> None:
@@ -81,7 +92,7 @@ def write_terms(field: Field, rows: Array, terms: Terms, at: int) -> None:
     _write_terms(field.p, field.m, rows, terms.coordinates[part], terms.symbols[part])
 
 
-@kernel
+@inner_kernel
 def _write_terms(p: int, m: int, rows: Array, coordinates: Array, symbols: Array) -> None:
     for i in range(len(rows)):
         source = 0
