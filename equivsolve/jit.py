@@ -43,3 +43,8 @@ def mix(value: Any) -> Any:
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return x ^ (x >> np.uint64(31))
+
+
+def scramble(values: Array) -> Array:
+    """`mix` on every entry of an array, from Python."""
+    return cast(Array, getattr(mix, "py_func", mix)(values.astype(np.uint64)))

@@ -27,7 +27,7 @@ _T = TypeVar("_T")
 
 
 class Budget:
-    """The limits of one call. It never outlasts or outgrows the budget that it was made under."""
+    """The limits of one call. Unless `detached`, it stays within the budget in force."""
 
     def __init__(
         self,
@@ -36,20 +36,22 @@ class Budget:
         *,
         threads: int | None = None,
         progress: Callable[[str], None] | None = None,
+        detached: bool = False,
     ) -> None:
         for name, value in (("time", time_limit), ("memory", memory_limit)):
             if value is not None and not (isinstance(value, Real) and value >= 0):
                 raise InputError(f"the {name} limit must be a number, 0 or more, not {value!r}")
-        outer = _current.get()
+        outer = None if detached else _current.get()
         self.time_limit: float = math.inf if time_limit is None else time_limit
         self.deadline: float = time.monotonic() + self.time_limit
         self.memory: int = machine_memory() if memory_limit is None else memory_limit
         self.threads: int = threads or (outer.threads if outer else cores())
-        self.progress: Callable[[str], None] | None = progress or (outer and outer.progress)
+        self.progress: Callable[[str], None] | None = progress
         self.phases: dict[str, float] = {}
         self._open: list[str] = []
         self._since = 0.0
         if outer:
+            self.progress = progress or outer.progress
             self.memory = min(self.memory, outer.memory)
             if outer.deadline < self.deadline:
                 self.deadline, self.time_limit = outer.deadline, outer.time_limit

@@ -64,6 +64,12 @@ class Echelon:
         return self.where_zero(remainder(self.field, self.rows, other.rows, other.pivots))
 
 
+def elimination_cost(q: int, rows: int, n: int) -> float:
+    """Roughly the nanoseconds that `echelon` takes on a matrix of full rank."""
+    each = 0.004 if q == 2 else 0.5 if rows < 300 else 0.2
+    return 15_000 + rows * n * (3 + each * min(rows, n))
+
+
 def remainder(field: Field, vectors: Array, rows: Array, pivots: Array) -> Array:
     """Reduce vectors by rows that form an identity matrix on the columns `pivots`."""
     step = max(256, 20_000_000 // max(1, vectors.shape[1]))

@@ -137,7 +137,10 @@ def add_multiple(tables: Array, target: Array, base: Array, row: Array, factor: 
     p, q = tables[0], tables[1]
     exp = 2 + 2 * q
     shift = exp + tables[2 + factor]
-    if p == 2:
+    if p == 2 and factor == 1:
+        for j in range(len(target)):
+            target[j] = base[j] ^ row[j]
+    elif p == 2:
         for j in range(len(target)):
             target[j] = base[j] ^ tables[shift + tables[2 + row[j]]]
     elif p == q:

@@ -1,5 +1,7 @@
 """Matrix products over GF(q), in pieces short enough for a time limit to hold."""
 
+from typing import Any
+
 import numpy as np
 
 from equivsolve.algebra.field import Field, add_multiple, field_of
@@ -67,7 +69,8 @@ def _four_russians(left: Array, right: Array, out: Array, first: int, last: int)
 def _prime(field: Field, a: Array, b: Array) -> Array:
     """Floating-point BLAS is exact while every sum stays below 2^24, or 2^53."""
     small = len(b) * (field.p - 1) ** 2 < 2**24
-    real, whole = (np.float32, np.uint32) if small else (np.float64, np.uint64)
+    real: Any = np.float32 if small else np.float64
+    whole: Any = np.uint32 if small else np.uint64
     out = np.empty((len(a), b.shape[1]), field.dtype)
     tile = max(16, min(1024, 8_000_000 // len(b)))
     for j in range(0, b.shape[1], tile):

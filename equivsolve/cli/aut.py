@@ -1,0 +1,68 @@
+"""`equivsolve aut A`."""
+
+import argparse
+import json
+import sys
+
+from equivsolve.cli.console import UNKNOWN, YES
+from equivsolve.cli.inputs import add_input_options, load_codes
+from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.supervision import add_limit_options, supervised
+from equivsolve.code import Code
+from equivsolve.errors import LimitError
+from equivsolve.groups import Group, automorphisms, group_of
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help="a file, FILE:NAME, FILE:3, or - for standard input")
+    parser.add_argument(
+        "--also", action="append", default=[], metavar="A2", help="a code to preserve as well"
+    )
+    add_search_options(parser)
+    add_limit_options(parser)
+    add_input_options(parser)
+    parser.epilog = "Exit codes: 0 the whole group, 2 error, 3 only a subgroup."
+
+
+def execute(args: argparse.Namespace) -> int:
+    codes: list[Code] = []
+
+    def work() -> Group:
+        codes.extend(load_codes(args, [args.a, *args.also]))
+        return automorphisms(codes[0], also=codes[1:], notion=args.notion, backend=args.backend)
+
+    try:
+        group = supervised(args, work)
+    except LimitError as error:
+        group = group_of(codes[0].n if codes else 0, [], None, f"only a subgroup: {error}")
+    sys.set_int_max_str_digits(0)  # n! is a possible order
+    print(_json(group, args.notion) if args.json else _text(group))
+    return YES if group.complete else UNKNOWN
+
+
+def _json(group: Group, notion: str) -> str:
+    plain = notion == "permutation"
+    return json.dumps(
+        {
+            "format": "equivsolve group",
+            "version": 1,
+            "notion": notion,
+            "complete": group.complete,
+            "order": group.order,
+            "generators": [g.permutation if plain else witness_json(g) for g in group.generators],
+            "orbits": group.orbits,
+            "reason": group.reason,
+        }
+    )
+
+
+def _text(group: Group) -> str:
+    orbits = (f"{{{', '.join(str(i + 1) for i in orbit)}}}" for orbit in group.orbits)
+    return "\n".join(
+        [
+            f"order: {group.order}" if group.complete else f"order: unknown; {group.reason}",
+            f"orbits: {' '.join(orbits)}",
+            "generators, counting from 1:" + " none" * (not group.generators),
+            *(f"  {witness_line(generator, cycles=True)}" for generator in group.generators),
+        ]
+    )

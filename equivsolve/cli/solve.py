@@ -1,0 +1,186 @@
+"""`equivsolve solve A B`."""
+
+import argparse
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from equivsolve.cli.console import NO, UNKNOWN, YES, note
+from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
+from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.supervision import add_limit_options, supervised
+from equivsolve.code import Code
+from equivsolve.errors import InputError, LimitError
+from equivsolve.formats.files import write_atomically
+from equivsolve.formats.results import result_json
+from equivsolve.formats.snippets import SYSTEMS, snippet
+from equivsolve.formats.witness_text import as_cycles, as_list
+from equivsolve.result import Result, Status
+from equivsolve.search.methods import METHODS
+from equivsolve.solving import solve, unknown, witnesses
+from equivsolve.witness import Notion
+
+_EXIT = {Status.EQUIVALENT: YES, Status.NOT_EQUIVALENT: NO, Status.UNKNOWN: UNKNOWN}
+_RANGE = r"[0-9]{1,9}(?:-[0-9]{1,9})?"
+_Pairs = list[tuple[Code, Code]]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help="a file, FILE:NAME, FILE:3, or - for standard input")
+    parser.add_argument("b", metavar="B")
+    parser.add_argument("--method", choices=list(METHODS), default="auto", help="default: auto")
+    add_search_options(parser)
+    add_limit_options(parser)
+    add_input_options(parser, pair=True)
+    more = parser.add_argument_group("further demands (coordinates count from 1)")
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    more.add_argument(
+        "--also", nargs=2, metavar=("A2", "B2"), help="the same map takes A2 to B2", **repeated
+    )
+    more.add_argument("--swap", action="store_true", help="or A to B2 and A2 to B (X/Z swap)")
+    more.add_argument("--fix", metavar="I:J", help="I goes to J", **repeated)
+    more.add_argument("--forbid", metavar="I:J", help="I does not go to J", **repeated)
+    more.add_argument(
+        "--block",
+        metavar="SET[:SET]",
+        help="a set such as 1-4,9 is kept, or goes to the other",
+        **repeated,
+    )
+    more.add_argument("--fewest-moves", action="store_true", help="move the fewest coordinates")
+    output = parser.add_argument_group("output")
+    output.add_argument("--all", action="store_true", help="list every witness, one on each line")
+    output.add_argument("--snippet", choices=SYSTEMS, help="add the witness as code to paste")
+    output.add_argument("--output", metavar="FILE", help="save the result as JSON")
+    output.add_argument("--verbose", action="store_true", help="show relations and phase times")
+    parser.epilog = "Exit codes: 0 equivalent, 1 not equivalent, 2 error, 3 unknown."
+
+
+def execute(args: argparse.Namespace) -> int:
+    if args.all:
+        return _list_all(args)
+    pairs: _Pairs = []
+
+    def work() -> Result:
+        pairs.extend(_read(args))
+        more = {"swap": args.swap, "fewest_moves": args.fewest_moves}
+        return solve(*pairs[0], **_question(args, pairs), **more)
+
+    try:
+        result = supervised(args, work)
+    except LimitError as error:
+        result = unknown(str(error), args.method, Notion(args.notion))
+    report = result_json(result, pairs) if args.json or args.output else {}
+    code = (
+        snippet(result.witness, pairs[0][0].q, args.snippet)
+        if args.snippet and result.witness
+        else None
+    )
+    if args.json:
+        print(json.dumps(report | ({"snippet": code} if args.snippet else {})), flush=True)
+    else:
+        print(*_text(result), *(["", code.rstrip()] if code else []), sep="\n", flush=True)
+    if result.status is Status.NOT_EQUIVALENT and (hint := dimension_hint(*pairs[0])):
+        note(hint)
+    if args.verbose:
+        for relation in result.relations:
+            note(f"relation: {relation}")
+        for name, seconds in result.phases:
+            note(f"{seconds:9.4f} s  {name}")
+    if args.output:
+        write_atomically(args.output, json.dumps(report) + "\n")
+    return _EXIT[result.status]
+
+
+def _read(args: argparse.Namespace) -> _Pairs:
+    firsts, seconds = zip((args.a, args.b), *args.also, strict=True)
+    return list(zip(load_codes(args, firsts, "a"), load_codes(args, seconds, "b"), strict=True))
+
+
+def _question(args: argparse.Namespace, pairs: _Pairs) -> dict[str, Any]:
+    lengths = pairs[0][0].n, pairs[0][1].n
+
+    def sets(flag: str, text: str, pattern: str, example: str) -> list[list[int]]:
+        if not re.fullmatch(pattern, text):
+            raise InputError(f"{flag} {text!r}: expected something like {example}")
+        sides = text.split(":")
+        return [
+            _coordinates(f"{flag} {text}", side, n)
+            for side, n in zip((sides[0], sides[-1]), lengths, strict=True)
+        ]
+
+    def images(flag: str, texts: list[str]) -> list[tuple[int, int]]:
+        found = (sets(flag, text, "[0-9]{1,9}:[0-9]{1,9}", "3:7") for text in texts)
+        return [(i, j) for [i], [j] in found]
+
+    block = f"{_RANGE}(?:,{_RANGE})*"
+    return {
+        "method": args.method,
+        "backend": args.backend,
+        "notion": args.notion,
+        "also": pairs[1:],
+        "fix": images("--fix", args.fix),
+        "forbid": images("--forbid", args.forbid),
+        "blocks": [sets("--block", b, f"{block}(?::{block})?", "1-4,9:5-9") for b in args.block],
+    }
+
+
+def _coordinates(where: str, text: str, n: int) -> list[int]:
+    found: list[int] = []
+    for part in text.split(","):
+        first, last = int(part.split("-")[0]), int(part.split("-")[-1])
+        if not 1 <= first <= last <= n:
+            raise InputError(f"{where}: coordinates run upwards from 1 to {n}")
+        found += range(first - 1, last)
+    return found
+
+
+def _text(result: Result) -> Iterator[str]:
+    yield result.status.replace("_", " ")
+    if witness := result.witness:
+        yield f"permutation: {as_list(witness.permutation)}"
+        yield f"cycles:      {as_cycles(witness.permutation)}"
+        what = "coordinate i of A"
+        if witness.scalars is not None:
+            yield f"scalars:     {list(witness.scalars)}"
+        if result.notion is Notion.SEMILINEAR:
+            yield f"frobenius:   {witness.frobenius}"
+            what += ", raised to the power p^frobenius"
+        what += ", times scalars[i]," * (witness.scalars is not None)
+        yield f"meaning:     {what} goes to position permutation[i] of B, counting from 1"
+        if result.swapped:
+            yield "swapped:     it takes A to B2 and A2 to B"
+        if result.minimal is not None:
+            moved = sum(i != j for i, j in enumerate(witness.permutation))
+            proof = "the fewest possible" if result.minimal else "a limit ran out; fewer may do"
+            yield f"moves:       {moved} coordinates ({proof})"
+        yield f"reason:      {result.reason}"
+    else:
+        yield f"reason: {result.reason}"
+
+
+def _list_all(args: argparse.Namespace) -> int:
+    for flag in ("swap", "fewest_moves", "snippet", "output", "verbose"):
+        if getattr(args, flag):
+            raise InputError(f"--all does not go with --{flag.replace('_', '-')}")
+    count = 0
+
+    def work() -> None:
+        nonlocal count
+        pairs = _read(args)
+        for witness in witnesses(*pairs[0], **_question(args, pairs)):
+            line = (
+                json.dumps(witness_json(witness))
+                if args.json
+                else witness_line(witness, cycles=False)
+            )
+            print(line + "\n", end="", flush=True)
+            count += 1
+
+    try:
+        supervised(args, work)
+    except LimitError as error:
+        note(f"{count} witnesses so far, and there may be more: {error}")
+        return UNKNOWN
+    note(f"{count} witnesses in all, counting coordinates from {0 if args.json else 1}")
+    return YES if count else NO

@@ -1,0 +1,164 @@
+"""Kernels for Stern's search for light words, with Canteaut and Chabaud's cheap change of set.
+
+Each round exchanges a few columns of the information set, splits the rows in two halves, and joins
+the sums of two rows of each half that agree on a window of other columns. Each half has a spare
+zero row, so that single rows take part too. The kernels return how many rounds they ran and how
+many words, with repeats, they wrote. They stop early when the buffer is full.
+"""
+
+import numpy as np
+
+from equivsolve.algebra.echelon import pivot_on
+from equivsolve.algebra.field import add_multiple, inverse, times
+from equivsolve.jit import Array, kernel, mix, popcount, wide
+
+
+@kernel
+def _below(luck: Array, bound: int) -> int:
+    luck[0] = mix(luck[0])
+    return wide((luck[0] >> np.uint64(32)) * np.uint64(bound) >> np.uint64(32))
+
+
+@kernel
+def _shuffle(luck: Array, items: Array, count: int) -> None:
+    """Bring a random choice of `count` items to the front."""
+    for i in range(count):
+        j = i + _below(luck, len(items) - i)
+        items[i], items[j] = items[j], items[i]
+
+
+@kernel
+def _bit(rows: Array, r: int, column: int) -> int:
+    return wide(rows[r, column >> 6] >> np.uint64(column & 63) & np.uint64(1))
+
+
+@kernel
+def binary_rounds(
+    rows: Array,
+    pivots: Array,
+    free: Array,
+    luck: Array,
+    window: int,
+    both: bool,
+    ceiling: int,
+    rounds: int,
+    out: Array,
+) -> tuple[int, int]:
+    """`rows` are packed, and end in the zero row. Without `both`, sums have a single row."""
+    k, width = len(pivots), rows.shape[1]
+    order, keys = np.arange(k), np.zeros(k + 1, np.int64)
+    heads = np.zeros(1 << window, np.int32)
+    size = (k // 2 + 1) * (k // 4 + 2 if both else 1) + 2
+    chain, sums = np.zeros(size, np.int32), np.zeros((size, width), np.uint64)
+    written = 0
+    for done in range(rounds):
+        for _ in range(4 + k // 4):
+            r, at = _below(luck, k), _below(luck, len(free))
+            column = free[at]
+            if _bit(rows, r, column):
+                for i in range(k):
+                    mask = np.uint64(-(_bit(rows, i, column) & (i != r)))
+                    for w in range(width):
+                        rows[i, w] ^= rows[r, w] & mask
+                pivots[r], free[at] = column, pivots[r]
+        _shuffle(luck, order, k // 2)
+        _shuffle(luck, free, window)
+        for i in range(k):
+            key = 0
+            for at in range(window):
+                key = 2 * key + _bit(rows, i, free[at])
+            keys[i] = key
+        heads[:] = 0
+        heads[0], count = 1, 2  # entry 1 is the empty sum
+        for right in range(2):
+            low, high = (k // 2, k) if right else (0, k // 2)
+            for a in range(low, high):
+                i = order[a]
+                for b in range(a, high if both else a + 1):
+                    j = order[b] if b > a else k
+                    key = keys[i] ^ keys[j]
+                    if not right:
+                        for w in range(width):
+                            sums[count, w] = rows[i, w] ^ rows[j, w]
+                        chain[count], heads[key] = heads[key], count
+                        count += 1
+                        continue
+                    other = heads[key]
+                    while other:
+                        weight = 0
+                        for w in range(width):
+                            weight += popcount(sums[other, w] ^ rows[i, w] ^ rows[j, w])
+                        if weight <= ceiling:
+                            for w in range(width):
+                                out[written, w] = sums[other, w] ^ rows[i, w] ^ rows[j, w]
+                            written += 1
+                            if written == len(out):
+                                return done + 1, written
+                        other = chain[other]
+    return rounds, written
+
+
+@kernel
+def general_rounds(
+    tables: Array,
+    rows: Array,
+    pivots: Array,
+    free: Array,
+    luck: Array,
+    window: int,
+    both: bool,
+    ceiling: int,
+    rounds: int,
+    out: Array,
+) -> tuple[int, int]:
+    """Any field. Each sum is scaled to start with 1 on the window, which covers its multiples."""
+    k, n, q = len(pivots), rows.shape[1], tables[1]
+    order, minus = np.arange(k), wide(tables[0] - 1)
+    size = (k // 2 + 1) * ((k // 4 + 1) * (q - 1) + 1 if both else 1) + 3
+    heads, chain = np.zeros(4 * size, np.int32), np.zeros(size, np.int32)
+    sums, pair = np.zeros((size, n), rows.dtype), np.zeros(n, rows.dtype)
+    zero, written = rows[k], 0
+    for done in range(rounds):
+        for _ in range(4 + k // 2):
+            r, at = _below(luck, k), _below(luck, len(free))
+            if rows[r, free[at]]:
+                pivot_on(tables, rows, r, free[at])
+                pivots[r], free[at] = free[at], pivots[r]
+        _shuffle(luck, order, k // 2)
+        _shuffle(luck, free, window)
+        heads[:] = 0
+        heads[0], count = 1, 2
+        for right in range(2):
+            low, high = (k // 2, k) if right else (0, k // 2)
+            for a in range(low, high):
+                first = rows[order[a]]
+                for b in range(a, high if both else a + 1):
+                    second = rows[order[b]]
+                    for factor in range(wide(b > a), q if b > a else 1):
+                        add_multiple(tables, pair, first, second, factor)
+                        scale, key = 0, 0
+                        for at in range(window):
+                            entry = pair[free[at]]
+                            if entry and not scale:
+                                scale = inverse(tables, entry)
+                            key = key * q + times(tables, entry, scale)
+                        key %= len(heads)
+                        if right and not heads[key]:
+                            continue
+                        add_multiple(tables, sums[count], zero, pair, wide(max(scale, 1)))
+                        if not right:
+                            chain[count], heads[key] = heads[key], count
+                            count += 1
+                            continue
+                        other = heads[key]
+                        while other:
+                            weight = 0
+                            for j in range(n):
+                                weight += sums[other, j] != sums[count, j]
+                            if weight <= ceiling:
+                                add_multiple(tables, out[written], sums[count], sums[other], minus)
+                                written += 1
+                                if written == len(out):
+                                    return done + 1, written
+                            other = chain[other]
+    return rounds, written

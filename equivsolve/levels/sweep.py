@@ -1,0 +1,182 @@
+"""The kernel that tries every combination of a few rows of a systematic generator matrix.
+
+A combination is an outer sum, walked depth first, minus an entry of a table of inner sums. Its
+weight is the number of places where the two differ. With the entries sliced into bit planes, that is
+XOR, OR and popcount in any field, in a loop that the compiler vectorises.
+"""
+
+import numpy as np
+
+from equivsolve.algebra.field import add_multiple
+from equivsolve.jit import Array, kernel, popcount, unsigned, wide
+
+# The slots of the `state` array, which carries over from one information set to the next.
+ABOVE, CEILING, ENOUGH, MOST, STORED, CROWDED = range(6)
+_BLOCK = 256
+
+
+@kernel
+def _slice(vector: Array, length: int, planes: Array, at: int) -> None:
+    """Write the bit planes of vector[:length] to planes[word, bit, at]."""
+    for word in range(planes.shape[0]):
+        for bit in range(planes.shape[1]):
+            bits = np.uint64(0)
+            for j in range(unsigned(min(64, length - 64 * word))):
+                entry = np.uint64(vector[unsigned(64 * word) + unsigned(j)])
+                bits |= (entry >> np.uint64(bit) & np.uint64(1)) << np.uint64(j)
+            planes[word, bit, at] = bits
+
+
+@kernel
+def fill_table(
+    tables: Array, rows: Array, lowest: int, most: int, sums: Array, planes: Array, sizes: Array
+) -> Array:
+    """List the sums of at most `most` of rows[lowest:]. Those within rows[i:] end at `ends[i]`."""
+    k, n = rows.shape
+    ends = np.ones(k + 1, np.int64)
+    count = 1
+    for i in range(k - 1, -1, -1):
+        for old in range(count if i >= lowest else 0):
+            if sizes[old] < most:
+                for factor in range(1, tables[1]):
+                    add_multiple(tables, sums[count], sums[old], rows[i], factor)
+                    _slice(sums[count], n - k, planes, wide(count))
+                    sizes[count] = sizes[old] + 1
+                    count += 1
+        ends[i] = count
+    return ends
+
+
+@kernel
+def _within(
+    outer: Array, planes: Array, sizes: Array, first: int, count: int, limit: int, slack: Array
+) -> bool:
+    """Whether some entry of a block has weight at most `limit`. Those get a negative `slack`."""
+    start = unsigned(first)
+    signs = np.int64(-1)
+    for t in range(unsigned(count)):
+        slack[t] = sizes[start + unsigned(t)] - limit - 1
+    for w in range(planes.shape[0]):
+        signs = np.int64(0)
+        a = outer[w, 0, 0]
+        if planes.shape[1] == 1:
+            for t in range(unsigned(count)):
+                slack[t] += popcount(a ^ planes[w, 0, start + unsigned(t)])
+                signs |= slack[t]
+        else:
+            last = planes.shape[1] - 1
+            b = outer[w, last, 0]
+            if last == 1:
+                for t in range(unsigned(count)):
+                    at = start + unsigned(t)
+                    slack[t] += popcount((a ^ planes[w, 0, at]) | (b ^ planes[w, 1, at]))
+                    signs |= slack[t]
+            else:
+                for t in range(unsigned(count)):
+                    differ = np.uint64(0)
+                    for bit in range(last + 1):
+                        differ |= outer[w, bit, 0] ^ planes[w, bit, start + unsigned(t)]
+                    slack[t] += popcount(differ)
+                    signs |= slack[t]
+        if signs >= 0:
+            break
+    return bool(signs < 0)
+
+
+@kernel
+def _keep(weight: int, state: Array, counts: Array, words: Array, weights: Array) -> None:
+    """Count the word in the first free row of `words`, and lower the ceiling if that allows."""
+    weights[state[STORED]] = weight
+    state[STORED] += 1
+    counts[weight] += 1
+    counts[0] += 1  # the number of words up to the ceiling
+    while True:
+        top = state[CEILING]
+        if counts[0] - counts[top] < state[ENOUGH]:
+            if counts[0] <= state[MOST]:
+                break
+            state[CROWDED] = top
+        counts[0] -= counts[top]
+        state[CEILING] = top - 1
+    if state[STORED] == len(words):
+        state[STORED] = 0
+        for old in range(len(words)):
+            if weights[old] <= state[CEILING]:
+                for j in range(words.shape[1]):
+                    words[state[STORED], j] = words[old, j]
+                weights[state[STORED]] = weights[old]
+                state[STORED] += 1
+
+
+@kernel
+def sweep(
+    tables: Array,
+    rows: Array,
+    columns: Array,
+    outer_rows: int,
+    depth: int,
+    table: tuple[Array, Array, Array, Array],
+    earlier: Array,
+    radii: Array,
+    share: tuple[int, int],
+    found: tuple[Array, Array, Array, Array],
+    stop: Array,
+) -> None:
+    """Keep every word of wanted weight, once for all its multiples.
+
+    `rows` ends in an identity matrix, and its column j is coordinate `columns[j]`. Outer sums take
+    up to `depth` of the first `outer_rows` rows, with first coefficient 1. If those are all the
+    rows, only sums of exactly `depth` rows are continued from the table, by later rows. A word is
+    left to an earlier information set s if it has weight at most `radii[s]` on `earlier[s]`.
+    `share` is (this thread, all threads).
+    """
+    sums, planes, sizes, ends = table
+    state, counts, words, weights = found
+    k, n = rows.shape
+    partial = np.zeros((depth + 1, n), rows.dtype)
+    row, factor = np.zeros(depth + 1, np.int64), np.zeros(depth + 1, np.int64)
+    outer = np.zeros((planes.shape[0], planes.shape[1], 1), np.uint64)
+    slack, scratch = np.zeros(_BLOCK, np.int64), np.zeros(n, rows.dtype)
+    row[0], d, turn = -1, 0, 0
+    while not stop[0]:
+        turn += d <= 2
+        mine = d > 2 or turn % share[1] == share[0]
+        if mine:
+            if d:
+                _slice(partial[d], n - k, outer, wide(0))
+            entries = ends[row[d] + 1] if d == depth or outer_rows < k else 1
+            for first in range(0, entries, _BLOCK):
+                count, limit = min(_BLOCK, entries - first), state[CEILING] - d
+                if not _within(outer, planes, sizes, first, count, limit, slack):
+                    continue
+                for t in range(count):
+                    weight = slack[t] + limit + 1 + d
+                    if not state[ABOVE] < weight <= state[CEILING]:
+                        continue
+                    add_multiple(tables, scratch, partial[d], sums[first + t], wide(tables[0] - 1))
+                    lead = n - k
+                    while not scratch[lead]:
+                        lead += 1
+                    new = scratch[lead] == 1
+                    for j in range(n):
+                        words[state[STORED], columns[j]] = scratch[j]
+                    for s in range(len(radii)):
+                        there = 0
+                        for j in range(k):
+                            there += words[state[STORED], earlier[s, j]] != 0
+                        new &= there > radii[s]
+                    if new:
+                        _keep(weight, state, counts, words, weights)
+        if d < depth and row[d] + 1 < outer_rows and (mine or d < 2):
+            d += 1
+            row[d], factor[d] = row[d - 1] + 1, 1
+        else:
+            while d > 0 and (d == 1 or factor[d] == tables[1] - 1) and row[d] + 1 == outer_rows:
+                d -= 1
+            if d == 0:
+                return
+            if d > 1 and factor[d] < tables[1] - 1:
+                factor[d] += 1
+            else:
+                row[d], factor[d] = row[d] + 1, 1
+        add_multiple(tables, partial[d], partial[d - 1], rows[row[d]], factor[d])

@@ -1,0 +1,86 @@
+"""Spaces made from a space by operations that commute with every witness.
+
+Each operation tracks the power of the scalars by which its result moves. Two spaces may be
+intersected only if those powers agree. Algebraic codes shrink under these operations to spaces of
+very small dimension, whose columns are easy to tell apart.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
+from equivsolve.relations.base import Space
+
+
+def dual_name(name: str) -> str:
+    prefix = "the dual of "
+    return name.removeprefix(prefix) if name.startswith(prefix) else prefix + name
+
+
+def dual(space: Space) -> Space:
+    return Space(space.basis.dual(), -space.twist, space.modulus, dual_name(space.name))
+
+
+def smaller(space: Space) -> Space:
+    """The space or its dual, which say the same, whichever has the lower dimension."""
+    return dual(space) if 2 * space.basis.k > space.basis.n else space
+
+
+def square(space: Space) -> Space:
+    """The span of the entrywise products of two words (Schur's product)."""
+    field, rows, n = space.basis.field, space.basis.rows, space.basis.n
+    span = Echelon(field, rows[:0], space.basis.pivots[:0])
+    batch = [span.rows]
+    for i in range(len(rows)):
+        batch.append(field.multiply(rows[i], rows[i:]))
+        if sum(map(len, batch)) > 2 * n or i == len(rows) - 1:
+            span = echelon(field, np.concatenate(batch))
+            batch = [span.rows]
+            if span.k == n:
+                break
+    return Space(span, 2 * space.twist, space.modulus, f"the square of {space.name}")
+
+
+def _meet_square(space: Space) -> Space:
+    name = f"the intersection of {space.name} with its square"
+    return replace(space, basis=space.basis.meet(square(space).basis), name=name)
+
+
+def _meet_conjugate(space: Space) -> Space:
+    basis = space.basis
+    conjugate = replace(basis, rows=basis.field.frobenius(basis.rows, 1))
+    name = f"the intersection of {space.name} with its conjugate"
+    return replace(space, basis=basis.meet(conjugate), name=name)
+
+
+@dataclass(frozen=True)
+class Operation:
+    apply: Callable[[Space], Space]
+    allowed: Callable[[Space], bool]
+    cost: Callable[[int, int, int], float]  # of q, n and k
+
+
+def _square_cost(q: int, n: int, k: int) -> float:
+    products = k * (k + 1) // 2
+    return (1 + products / n) * elimination_cost(q, min(products, 2 * n), n)
+
+
+def _conjugate_moves_alike(space: Space) -> bool:
+    field = space.basis.field
+    return field.m > 1 and space.twist * (field.p - 1) % space.modulus == 0
+
+
+OPERATIONS = {
+    "square": Operation(lambda s: smaller(square(s)), lambda s: s.basis.k > 1, _square_cost),
+    "meet square": Operation(
+        _meet_square,
+        # Over GF(2) a space lies in its square, and nothing new would come of it.
+        lambda s: s.basis.k > 1 and s.basis.field.q > 2 and not s.scaled,
+        _square_cost,
+    ),
+    "meet conjugate": Operation(
+        _meet_conjugate, _conjugate_moves_alike, lambda q, n, k: 3 * elimination_cost(q, k, n)
+    ),
+}

@@ -1,0 +1,115 @@
+"""The three methods. They differ only in the steps that they may take and in what they accept."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from equivsolve.groebner.builder import Builder
+from equivsolve.groebner.leaders import leader_pairs
+from equivsolve.groebner.terms import Terms
+from equivsolve.jit import Array
+from equivsolve.levels.plans import as_cost
+from equivsolve.relations.words import Words, binomials
+from equivsolve.search.side import Side
+from equivsolve.search.steps import Built, PairUp, Step, steps_for
+
+_MOST_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True)
+class _FromCosets(Step):
+    level: int
+
+    def doing(self, side: Side) -> str:
+        return "building levels"
+
+    def _about(self, side: Side, what: str) -> str:
+        which = "" if len(side.codes) == 1 else f" of code {self.recipe[0] + 1}"
+        return f"level {self.level} of the {what}{which}"
+
+
+@dataclass(frozen=True)
+class Leaders(_FromCosets):
+    """The order-free form of one level of the reduced basis."""
+
+    def cost(self, side: Side) -> float:
+        return 1e6 + 150 * as_cost(comb(side.n, self.level) * (side.field.q - 1) ** self.level)
+
+    def build(self, side: Side) -> Built:
+        pairs = leader_pairs(side.code(self.recipe[0]), self.level, _MOST_PAIRS)
+        about = self._about(side, "order-free basis")
+        if pairs is None:
+            return Built(about, "too many binomials to keep")
+        count = len(pairs[0].symbols)
+        relations = binomials(*pairs, side.codes[0].scaled).relations() if count else []
+        return Built(about, f"{count} binomials", relations)
+
+    def then(self, side: Side) -> Iterator[Step]:
+        # No coset leader is heavier than n − k, and heads are at most one heavier.
+        if self.level < min(side.n, side.n - side.code(self.recipe[0]).k + 1):
+            yield Leaders(self.recipe, self.level + 1)
+        if self.on(side).relations:
+            yield PairUp(self.recipe, self, 0.0, 3e5)
+
+
+@dataclass(frozen=True)
+class Reduced(_FromCosets):
+    """One level of the reduced basis itself. It depends on the order, so it binds only σ(G) = G′."""
+
+    def cost(self, side: Side) -> float:
+        return 0.0  # a direct map must respect every level
+
+    def build(self, side: Side) -> Built:
+        number = self.recipe[0]
+        levels = side.once(("levels", number), lambda: Builder(side.code(number)).levels())
+        level = next(levels, None)
+        about = self._about(side, "reduced basis")
+        if level is None:
+            return Built(about, "beyond the last")
+        count = len(level._heads.symbols)
+        words = binomials(level._heads, level._tails, False)
+        side.once(("basis", number), list).append((level._heads, level._tails))
+        return Built(about, f"{count} binomials", words.relations() if count else [])
+
+    def then(self, side: Side) -> Iterator[Step]:
+        if self.on(side).fact != "beyond the last":
+            yield Reduced(self.recipe, self.level + 1)
+
+
+def _carries_codes(a: Side, b: Side, permutation: Array) -> bool:
+    return a.scalars(b, permutation) is not None
+
+
+def _carries_bases(a: Side, b: Side, permutation: Array) -> bool:
+    def spelled(level: tuple[Terms, Terms], images: Array) -> Array:
+        words: Words = binomials(*level, False)
+        rows = np.sort((images[words.coordinates] << 20 | words.symbols) * (words.symbols > 0))
+        return np.asarray(rows[np.lexsort(rows.T)])
+
+    return all(
+        np.array_equal(spelled(mine, permutation), spelled(theirs, np.arange(a.n)))
+        for key in (("basis", number) for number in range(len(a.codes)))
+        for mine, theirs in zip(a.once(key, list), b.once(key, list), strict=True)
+    )
+
+
+def _any_steps(side: Side, number: int) -> Iterator[Step]:
+    yield from steps_for(side, (number,))
+    if side.codes[number].twist < 0:  # at a high rate, cosets reach light words sooner than sweeps
+        yield Leaders((number,), 2)
+
+
+@dataclass(frozen=True)
+class Method:
+    first_steps: Callable[[Side, int], Iterator[Step]]
+    accepts: Callable[[Side, Side, Array], bool]
+    free: bool  # whether it may split off summands and repeated columns, and follow hints
+
+
+METHODS = {
+    "auto": Method(_any_steps, _carries_codes, True),
+    "basis": Method(lambda _side, c: iter([Leaders((c,), 1)]), _carries_codes, False),
+    "direct": Method(lambda _side, c: iter([Reduced((c,), 1)]), _carries_bases, False),
+}

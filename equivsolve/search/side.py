@@ -1,0 +1,86 @@
+"""One side of a problem: codes under one permutation, coloured coordinates, and what is known."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from equivsolve.algebra.echelon import echelon
+from equivsolve.algebra.scalars import scalar_logs
+from equivsolve.code import Code
+from equivsolve.jit import Array
+from equivsolve.levels.listing import Lister
+from equivsolve.relations.base import Space
+from equivsolve.relations.derived import dual_name
+
+_T = TypeVar("_T")
+
+Recipe = tuple[Any, ...]
+"""Names a space: the number of a code, then the operations that lead from it."""
+
+
+class Side:
+    """`spaces[(c,)]` is code c or its dual. Derived spaces join it under their recipes."""
+
+    def __init__(self, codes: Sequence[Space], colours: Array, hints: Sequence[Array] = ()) -> None:
+        self.codes = tuple(codes)
+        self.colours = colours
+        self.hints = tuple(hints)  # rows that the user supplied
+        self.field, self.n = codes[0].basis.field, codes[0].basis.n
+        self.spaces: dict[Recipe, Space] = {(c,): space for c, space in enumerate(codes)}
+        self._known: dict[Hashable, Any] = {}
+
+    @classmethod
+    def of(
+        cls, codes: Sequence[Code], scaled: bool, colours: Array | None = None, frobenius: int = 0
+    ) -> "Side":
+        field = codes[0]._field
+        spaces = []
+        for number, code in enumerate(codes, 1):
+            basis, is_dual = code._compact()
+            basis = replace(basis, rows=field.frobenius(basis.rows, frobenius))
+            name = "the code" if len(codes) == 1 else f"code {number}"
+            twist, name = (-1, dual_name(name)) if is_dual else (1, name)
+            spaces.append(Space(basis, twist, field.q - 1 if scaled else 1, name))
+        colours = np.zeros(codes[0].n, np.uint64) if colours is None else colours
+        return cls(spaces, colours, [code._rows for code in codes])
+
+    def once(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """Work a thing out the first time that it is asked for."""
+        if key not in self._known:
+            self._known[key] = compute()
+        return cast(_T, self._known[key])
+
+    def lister(self, recipe: Recipe) -> Lister:
+        return self.once(("lister", recipe), lambda: Lister(self.spaces[recipe].basis))
+
+    def code(self, number: int) -> Code:
+        """The code itself, whether it or its dual is held."""
+        space = self.codes[number]
+        return self.once(
+            ("code", number), lambda: Code(self.field, space.basis.rows, space.twist < 0)
+        )
+
+    def shape(self) -> tuple[Hashable, ...]:
+        return self.n, *((space.basis.k, space.twist) for space in self.codes)
+
+    def scalars(self, target: "Side", permutation: Array) -> Array | None:
+        """Scalars with which the permutation carries every code onto the target's, if any."""
+        source = np.argsort(permutation)
+        moved = [space.basis.rows.take(source, axis=1) for space in self.codes]
+        if not self.codes[0].scaled:
+            fits = all(b.basis.contains(rows) for rows, b in zip(moved, target.codes, strict=True))
+            return np.ones(self.n, self.field.dtype) if fits else None
+        logs = scalar_logs(
+            self.n,
+            (
+                (echelon(self.field, rows), b.basis, b.twist)
+                for rows, b in zip(moved, target.codes, strict=True)
+            ),
+        )
+        return None if logs is None else self.field.exp[logs[permutation]]
+
+
+class MismatchError(Exception):
+    """No witness exists. The message says which invariant shows it."""
