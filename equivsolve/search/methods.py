@@ -86,7 +86,7 @@ def _carries_bases(a: Side, b: Side, permutation: Array) -> bool:
     def spelled(level: tuple[Terms, Terms], images: Array) -> Array:
         words: Words = binomials(*level, False)
         rows = np.sort((images[words.coordinates] << 20 | words.symbols) * (words.symbols > 0))
-        return np.asarray(rows[np.lexsort(rows.T)])
+        return rows[np.lexsort(rows.T)] if rows.size else np.empty(0)
 
     return all(
         np.array_equal(spelled(mine, permutation), spelled(theirs, np.arange(a.n)))

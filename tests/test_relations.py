@@ -1,0 +1,185 @@
+"""Every step forced on at small sizes, where the schedule would seldom get to it."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from brute import random_map, small_matrix, small_pairs, witness_set
+from equivsolve.instances import disguise, doubly_even_code, near_miss, random_code, self_dual_code
+
+from equivsolve import Code, automorphisms, solve, witnesses
+from equivsolve.algebra.columns import parallel, series
+from equivsolve.algebra.echelon import echelon
+from equivsolve.algebra.field import field_of
+from equivsolve.relations import words as word_relations
+from equivsolve.search import schedule, search
+from equivsolve.search.fingerprints import RUNGS, fingerprint
+from equivsolve.search.methods import METHODS, Method
+from equivsolve.search.node import Node
+from equivsolve.search.reduction import take_apart
+from equivsolve.search.side import Side
+
+NOTIONS = ["permutation", "monomial"]
+
+
+def every_step(a, b, most=70):
+    """Take steps breadth first on both sides, and give what each built."""
+    queue = list(METHODS["auto"].first_steps(a, 0))
+    for step in queue:
+        if step.cost(a) < 1e9:
+            yield step.on(a), step.on(b)
+            if len(queue) < most:
+                queue += step.then(a)
+
+
+@pytest.mark.parametrize("notion", NOTIONS)
+@pytest.mark.parametrize("q", [2, 3, 4, 5, 8, 9])
+def test_each_relation_moves_with_the_witness(q, notion, monkeypatch):
+    monkeypatch.setattr(word_relations, "_FEW", 1)
+    rng, useful = np.random.default_rng(q), Counter()
+    for trial in range(10):
+        n = int(rng.integers(6, 14 if q < 4 else 9))
+        code = Code.from_generator(small_matrix(rng, q, n), q)
+        code = random_code(n + 2, n // 2, q, hull=trial % 3, seed=trial) if trial % 2 else code
+        move = random_map(rng, q, code.n, notion)
+        images = np.array(move.permutation)
+        colours = rng.integers(0, 1 + trial % 3, code.n).astype(np.uint64)
+        a = Side.of([code], notion == "monomial", colours)
+        b = Side.of([move.apply(code)], notion == "monomial", colours[np.argsort(images)])
+        for mine, theirs in every_step(a, b):
+            assert mine.fact == theirs.fact
+            for left, right in zip(mine.relations, theirs.relations, strict=True):
+                source, target = Node(a.colours, [left], bool), Node(b.colours, [right], bool)
+                for i in rng.permutation(code.n)[: code.n // 2 + 2]:
+                    before = source.cells
+                    assert source.agrees(target)
+                    assert np.array_equal(target.colours[images], source.colours)
+                    useful[type(left).__name__] += source.cells > before
+                    source, target = source.fix(i), target.fix(images[i])
+    wanted = {"Words", "_Through", "Pairs", "Span", "Partition"}
+    wanted |= {"Projector", "PinnedProjector"} if notion == "permutation" or q <= 4 else set()
+    wanted |= {"Ratios"} if notion == "monomial" and q > 2 else set()
+    assert set(+useful) >= wanted
+
+
+def only(kinds):
+    """The method auto without its reductions, and blind to all relations but some."""
+
+    def take(self, step, original=schedule.Schedule._take):
+        built = [step.on(side) for side in self._sides]
+        for one in built:
+            one.relations[:] = [r for r in one.relations if type(r).__name__ in kinds]
+        return original(self, step)
+
+    return take
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        [],
+        ["Words", "_Through"],
+        ["Pairs"],
+        ["Ratios"],
+        ["Span"],
+        ["Partition"],
+        ["Projector"],
+        ["PinnedProjector"],
+    ],
+    ids=str,
+)
+def test_answers_with_each_relation_alone_and_symmetry_at_once(kinds, monkeypatch):
+    auto = METHODS["auto"]
+    monkeypatch.setitem(METHODS, "auto", Method(auto.first_steps, auto.accepts, False))
+    monkeypatch.setattr(schedule.Schedule, "_take", only(kinds))
+    monkeypatch.setattr(schedule, "_LEAST_SEARCH", 1e8)
+    monkeypatch.setattr(schedule, "_MOST_SPACES", 4)
+    monkeypatch.setattr(search, "_DEAD_ENDS_BEFORE_SYMMETRY", 1)
+    rng = np.random.default_rng(len(str(kinds)))
+    for notion, q, n in 4 * [
+        ("permutation", 2, 6),
+        ("permutation", 4, 5),
+        ("monomial", 3, 5),
+        ("monomial", 4, 4),
+        ("monomial", 5, 4),
+    ]:
+        [(a, b)] = small_pairs(rng, q, n, notion)
+        forbid = rng.integers(0, n, (rng.choice([0, 2, 8]), 2)).tolist()
+        expected = {
+            w
+            for w in witness_set([(a, b)], notion)
+            if all(w.permutation[i] != j for i, j in forbid)
+        }
+        assert solve(a, b, notion=notion, forbid=forbid).witness in (expected or {None})
+        assert automorphisms(a, notion=notion).order == len(witness_set([(a, a)], notion))
+        if len(expected) < 50:
+            assert set(witnesses(a, b, notion=notion, forbid=forbid)) == expected
+
+
+def test_misleading_rows_never_give_a_no(monkeypatch):
+    monkeypatch.setattr(schedule.Schedule, "_take", only(["Span"]))
+    tried = []
+    original = schedule.supplied_rows
+    monkeypatch.setattr(
+        schedule, "supplied_rows", lambda a, b: tried.append(original(a, b)) or tried[-1]
+    )
+    monkeypatch.setattr(schedule, "_LEAST_SEARCH", 1e7)
+    code = doubly_even_code(16, seed=1)
+    for seed in range(8):
+        assert solve(disguise(code, seed=seed), disguise(code, seed=seed + 100))
+    assert any(hint[0] for hint in tried)
+
+
+@pytest.mark.parametrize("q", [2, 3, 13])
+def test_samples_that_miss_words_never_give_a_no(q, monkeypatch):
+    from equivsolve.levels.sampling import Sampler
+
+    whole, calls = Sampler.levels, []
+
+    def lossy(self):
+        calls.append(self)
+        return {w: words[1:] for w, words in whole(self).items() if len(words) > 1}
+
+    monkeypatch.setattr(Sampler, "levels", lossy)
+    monkeypatch.setattr(
+        schedule.Schedule,
+        "_price",
+        lambda _, task: (
+            task.cost if calls else task.cost * (not task.run.__repr__().count("sample") and 1e9)
+        ),
+    )
+    for seed in range(4):
+        calls.clear()
+        code = self_dual_code({2: 30, 3: 20, 13: 12}[q], q, seed=seed)
+        assert solve(code, disguise(code, seed=seed)) and calls
+
+
+@pytest.mark.parametrize("notion", NOTIONS)
+@pytest.mark.parametrize("q", [2, 3, 4, 5])
+def test_fingerprints_are_invariant_and_tell_codes_apart(q, notion):
+    def prints(code):
+        part = take_apart(Side.of([code], notion == "monomial"))
+        return [fingerprint(part, rung) for rung in range(RUNGS)]
+
+    rng = np.random.default_rng(q)
+    for _ in range(25):
+        code = Code.from_generator(small_matrix(rng, q, int(rng.integers(4, 13))), q)
+        assert prints(code) == prints(random_map(rng, q, code.n, notion).apply(code))
+    code = random_code(18, 8, q, seed=1)
+    assert prints(code)[-1] != prints(near_miss(code))[-1]
+
+
+@pytest.mark.parametrize("scaled", [False, True])
+@pytest.mark.parametrize("q", [2, 3, 4, 7])
+def test_classes_of_columns(q, scaled):
+    field, rng = field_of(q), np.random.default_rng(q)
+    for _ in range(40):
+        space = echelon(field, small_matrix(rng, q, 7).astype(field.dtype))
+        for rows, (first, logs) in [
+            (space.rows, parallel(field, space.rows, scaled)),
+            (space.null_rows(), series(space, scaled)),
+        ]:
+            multiples = field.multiply(np.arange(1, q if scaled else 2)[:, None, None], rows)
+            alike = (multiples[:, :, :, None] == rows[:, None, :]).all(axis=1).any(axis=0)
+            assert np.array_equal(first[:, None] == first, alike)
+            assert np.array_equal(logs < 0, ~rows.any(axis=0))
