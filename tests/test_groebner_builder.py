@@ -97,6 +97,22 @@ def test_t_canonical_forms_and_decoding_equal_brute_force(q):
         assert shared.t == t
 
 
+@pytest.mark.parametrize(
+    ("q", "check", "form"),
+    [
+        (25, [[1, 2]], "x1^5*x2^3"),
+        (8, [[1, 0, 0, 1, 7, 7], [0, 1, 0, 5, 2, 0], [0, 0, 1, 3, 1, 5]], "x7^2*x8*x9*x13*x15"),
+    ],
+)
+def test_algorithm_1_can_keep_a_word_that_is_not_standard(q, check, form):
+    code = Code.from_check(check, q)
+    words, binomials, matphi = plain.structures(code)
+    spelled = [(plain.spell(head), plain.spell(tail)) for head, tail in binomials]
+    assert form in map(plain.spell, words)
+    assert listed(Builder(code).build()) == (list(map(plain.spell, words)), spelled)
+    assert Builder(code).matphi().tolist() == matphi
+
+
 @pytest.mark.parametrize("q", [2, 3, 9, 65521])
 def test_every_lane_of_a_long_syndrome_adds_like_the_field(q):
     rng, field = np.random.default_rng(q), field_of(q)
@@ -179,9 +195,9 @@ def test_a_time_limit_raises_and_a_later_call_finishes():
         (lambda b: b.level(-1), "a level is an integer"),
         (lambda b: b.matphi(1.5), "a level is an integer"),
         (lambda b: b.decode([0, 1]), "has 2 entries, but the length is 3"),
-        (lambda b: b.decode([0, 1, 3]), "entry 3 of the word, 3, is not in GF.3."),
-        (lambda b: b.canonical_form("012"), "entry 1 of the word"),
-        (lambda b: b.canonical_form(5), "a list of integers"),
+        (lambda b: b.decode([0, 1, 3]), "entry 3 of the word: 3 is not an element of GF.3."),
+        (lambda b: b.canonical_form("012"), "a list of field elements"),
+        (lambda b: b.canonical_form(5), "a list of field elements"),
         (lambda b: b.decode([0, 1, 2], method="basis"), "can cycle"),
         (lambda b: b.decode([0, 1, 2], method="guess"), "must be one of"),
         (lambda b: Builder([[1]]), "takes a Code"),

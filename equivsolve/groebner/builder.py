@@ -1,6 +1,6 @@
 """The paper's structures for one code, built as far as they are asked for and no further."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from itertools import count
@@ -8,6 +8,7 @@ from numbers import Integral
 
 import numpy as np
 
+from equivsolve.arrays import EntryError, as_elements
 from equivsolve.code import Code
 from equivsolve.errors import InputError
 from equivsolve.groebner.decoding import DECODERS, Decoded
@@ -129,20 +130,14 @@ class Builder:
 
     def _vector(self, word: Sequence[int] | Array) -> Array:
         code = self._code
-        if hasattr(type(word), "irreducible_poly"):  # a galois array, with its own polynomial
-            row = Code.from_generator(word[None], code.q)._rows[0]  # type: ignore[call-overload]
-            word = row.tolist()
+        if isinstance(word, str) or not isinstance(word, Sized) or getattr(word, "ndim", 1) != 1:
+            raise InputError("a word is a list of field elements, such as [1, 0, 1]")
+        if len(word) != code.n:
+            raise InputError(f"the word has {len(word)} entries, but the length is {code.n}")
         try:
-            entries = list(word)
-        except TypeError:
-            raise InputError(f"a word is a list of integers, not {type(word).__name__}") from None
-        if len(entries) != code.n:
-            raise InputError(f"the word has {len(entries)} entries, but the length is {code.n}")
-        lowest = 1 - code.q if code._field.m == 1 else 0
-        for place, entry in enumerate(entries, 1):
-            if not isinstance(entry, Integral | np.bool_) or not lowest <= int(entry) < code.q:
-                raise InputError(f"entry {place} of the word, {entry!r}, is not in {code._field}")
-        return np.array([int(entry) % code.q for entry in entries], code._field.dtype)
+            return np.asarray(as_elements([word], code.q, None)[1][0])
+        except EntryError as error:
+            raise InputError(f"entry {error.index[1] + 1} of the word: {error.cause}") from None
 
 
 class _Limits:

@@ -28,11 +28,16 @@ def spell(rows: Array) -> list[str]:
 
 
 def vector_of(field: Field, n: int, row: Array) -> Array:
-    """The paper's ψ."""
-    digits = np.zeros(n * field.m, np.int64)
+    exponents = np.zeros(n * field.m, np.int64)
     factors = row[row > 0]
-    digits[factors >> 32] = (-factors & EXPONENT) % field.p
-    return np.asarray(digits.reshape(n, field.m) @ field.p ** np.arange(field.m), field.dtype)
+    exponents[factors >> 32] = -factors & EXPONENT
+    return psi(field, exponents)
+
+
+def psi(field: Field, exponents: Array) -> Array:
+    """The paper's ψ: the vector of the word that has these exponents, one for each variable."""
+    digits = exponents.reshape(-1, field.m) % field.p
+    return np.asarray(digits @ field.p ** np.arange(field.m), field.dtype)
 
 
 def ascending(rows: Array) -> Array:
