@@ -23,7 +23,7 @@ _TERM = re.compile(r"([+-]?)(\d{1,9})?(?:\*?([^\W\d]\w*)(?:\^(\d{1,9}))?)?(?=[+-
 
 
 class EntryError(InputError):
-    """An entry that is no field element. `index` is its place in the array, for a better message."""
+    """An entry that is no field element. `index` is its place in the array."""
 
     def __init__(self, index: tuple[int, ...], cause: str) -> None:
         super().__init__(index, cause)

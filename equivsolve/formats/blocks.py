@@ -1,7 +1,7 @@
 """Turn a run of rows into matrices: take off a table's header and index, and weigh blank lines."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -23,8 +23,9 @@ class Block:
     above: tuple[int, str] | None = None
     """The line of prose just before the rows."""
     below: tuple[int, str] | None = None
+    bracketed: bool = False
     whole: bool = False
-    """Whether brackets or commas show that the rows are one matrix."""
+    """Whether one pair of brackets holds all the rows."""
     rows: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     gaps: dict[int, int] = field(default_factory=dict)
@@ -35,7 +36,7 @@ def matrices_of(block: Block, q: int | None) -> list[Found]:
     heading = block.heading
     q = heading.q or q or heading.suggested_q
     stated = heading.size or heading.parameters
-    remarks = () if stated or block.whole else _trim(block, q)
+    remarks = () if stated or block.bracketed else _trim(block, q)
     if stated or block.whole or heading.section or not block.gaps:
         matrices = [_matrix(block, 0, len(block.rows), q)]
     else:
@@ -78,7 +79,8 @@ def _weigh_gaps(block: Block, q: int | None) -> list[Found]:
         return pieces
     found = _matrix(block, 0, len(block.rows), q)
     found.blocks = pieces
-    return [replace(found, remarks=(*found.remarks, "gaps between rows are ignored"))]
+    found.remarks += ("gaps between rows are ignored",)
+    return [found]
 
 
 def _is_systematic(found: Found) -> bool:
@@ -91,10 +93,8 @@ def _is_systematic(found: Found) -> bool:
 
 def _counts_from(words: list[str]) -> int | None:
     """0 or 1, if the words are the numbers from there on."""
-    start = parse_entry(words[0]) if words else None
-    if start in (0, 1) and all(parse_entry(w) == start + i for i, w in enumerate(words)):  # type: ignore[operator]
-        return int(start == 1)
-    return None
+    first = int(bool(words) and parse_entry(words[0]) == 1)
+    return first if words and all(parse_entry(w) == i for i, w in enumerate(words, first)) else None
 
 
 def _drop_first_row(block: Block) -> None:
@@ -139,7 +139,7 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
         if q is None:
             raise LineError(
                 block.lines[0],
-                "the first column looks like row numbers; remove it, or give the field with --field",
+                "the first column looks like row numbers; remove it, or else give --field",
             )
         return (*remarks, "the first column is read as entries, though it looks like row numbers")
     return remarks

@@ -1,14 +1,63 @@
 """Tell the formats apart by their content."""
 
+import json
+import re
+
 from equivsolve.errors import InputError
+from equivsolve.formats.alist import parse_alist
+from equivsolve.formats.expressions import parse_expressions
 from equivsolve.formats.files import decode
 from equivsolve.formats.found import Found
+from equivsolve.formats.json_codes import json_error, parse_json
 from equivsolve.formats.listing import parse_listing
+from equivsolve.formats.matlab_files import parse_mat
+from equivsolve.formats.matrix_market import BANNER, parse_matrix_market
+
+_JSON_OBJECTS = re.compile(r'^[ \t]*+(?:\[\s*+)*+(?:\{\s*+"|(?<=\[)\s*+"|\[\s++")', re.MULTILINE)
+_CONTINUED = re.compile(r"^(?:.*+(?<=\\)\n)++.*+", re.MULTILINE)
 
 
 def parse(data: bytes, q: int | None) -> list[Found]:
     """The matrices in a file, at least one. `q` is the field size that the user gave."""
-    matrices = parse_listing(decode(data), q)
+    if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
+        from equivsolve.formats.numpy_files import parse_npy, parse_npz  # zipfile is slow to import
+
+        matrices = parse_npz(data) if data.startswith(b"PK") else parse_npy(data)
+    elif data.startswith(b"MATLAB ") and b" MAT-file" in data[:20]:
+        matrices = parse_mat(data)
+    else:
+        matrices = _parse_text(decode(data), q)
     if not matrices:
-        raise InputError("no matrix found")
+        raise InputError("found no matrix in the file" if data.strip() else "the file is empty")
     return matrices
+
+
+def _parse_text(text: str, q: int | None) -> list[Found]:
+    if "%" in text and (banner := BANNER.search(text, 0, 20_000)):
+        return parse_matrix_market(text, banner, q)
+    if "\\\n" in text:
+        text = _CONTINUED.sub(_joined, text)
+    if ("[" in text or "Code(" in text) and not text.startswith("# equivsolve:"):
+        objects = _JSON_OBJECTS.search(text, 0, 2000)
+        start = (
+            len(text) - len(text.lstrip())
+            if objects is None
+            else text.rfind("\n", 0, objects.start()) + 1
+        )
+        start += len(text[start : start + 2000]) - len(text[start : start + 2000].lstrip())
+        try:
+            if text.startswith(("[", "{"), start) and (matrices := parse_json(text, start, q)):
+                return matrices
+            if objects:
+                return []
+        except json.JSONDecodeError as error:
+            if objects:
+                raise json_error(error) from None
+        if matrices := parse_expressions(text, q):
+            return matrices
+    return parse_alist(text) or parse_listing(text, q)
+
+
+def _joined(lines: re.Match[str]) -> str:
+    """Undo GAP's line breaks. A NUL stands in for each line that is lost, to keep the numbering."""
+    return lines[0].replace("\\\n", "") + "\n\0" * lines[0].count("\n")

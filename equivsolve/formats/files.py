@@ -77,7 +77,7 @@ def _drain(stream: BinaryIO, size: int) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """Text with \\n for line ends and ASCII for blanks, digits and signs, from any usual encoding."""
+    """Text in any usual encoding, with plain line ends, blanks, digits and signs."""
     encoding = "utf-8"
     if b"\0" in data or not data.isascii() or data.startswith(_ANY_SIGNATURE):
         for starts, kind in _SIGNATURES.items():

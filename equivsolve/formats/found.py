@@ -5,12 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from equivsolve.algebra.field import field_of
+from equivsolve.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.jit import Array
+from equivsolve.limits import require_memory
 
 GENERATOR, CHECK = "generator", "check"
 MAX_DEPTH = 32
+TOO_DEEP = f"the nesting is past the limit of {MAX_DEPTH} levels"
 ORDER = r"(\d{1,30})(?:\s*+(?:\^|\*\*|,)\s*+(\d{1,30}))?"
 FIELD_CALL = re.compile(rf"(?<![\w-])(?:GF|FiniteField|GaloisField)\s*+\(\s*+{ORDER}\s*+[,)]")
 
@@ -99,3 +104,39 @@ class LineError(InputError):
 
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def unusable(problem: str) -> Found:
+    return Found(np.empty((0, 0)), problem=problem)
+
+
+def dense(m: int, n: int, rows: Array, columns: Array, values: Array) -> Array:
+    """The matrix with these entries. Repeated places add up, as they do in scipy."""
+    check_shape(m, n)
+    for places, size in ((rows, m), (columns, n)):
+        fits = places.dtype.kind in "iu" and places.shape == values.shape == (len(values),)
+        if not fits or (len(places) and not 0 <= places.min() <= places.max() < size):
+            raise InputError("the sparse matrix is damaged: its indices do not fit")
+    keys, slots = np.unique(
+        rows.astype(np.int64) * n + columns.astype(np.int64), return_inverse=True
+    )
+    with np.errstate(all="ignore"):
+        sums = np.bincount(slots, values.astype(float), len(keys))
+        kind = np.uint8 if np.array_equal(sums, sums.astype(np.uint8)) else np.float64
+    require_memory(m * n * np.dtype(kind).itemsize, f"a {m}×{n} matrix")
+    matrix = np.zeros(m * n, kind)
+    matrix[keys] = sums
+    return matrix.reshape(m, n)
+
+
+def named_arrays(variables: list[Found]) -> list[Found]:
+    """The codes among saved variables. A number named q or field gives the field."""
+    matrices, q = [], None
+    for found in variables:
+        if found.values.size != 1 or (found.values.ndim == 2 and found.role):
+            matrices.append(found)
+        elif found.name in ("q", "field"):
+            q = parse_order(str(found.values.item()))
+    for found in matrices:
+        found.q = q
+    return paired(matrices)

@@ -1,4 +1,4 @@
-"""What the lines above a matrix say about it: native directives, Magma and MATLAB headers, titles."""
+"""What the lines above a matrix say about it: directives, printed headers and titles."""
 
 import re
 from dataclasses import dataclass

@@ -114,8 +114,10 @@ class _Reader:
         self._block: Block | None = None
         self._prose: tuple[int, str] | None = None
         self._gap = 0
+        self._listed = 0  # the last line whose row a comma followed
         self._sets: list[int] = []  # the lines that opened Magma's sets and sequences
         self._opening: re.Match[str] | None = None  # of a bracket that is still open
+        self._opened = 0  # its line
         self._inside: list[tuple[int, str]] = []
         self._continued = False  # whether the block holds further columns of the last one
         self._labelled = ""  # the delimiter, below a header whose corner is empty
@@ -125,7 +127,9 @@ class _Reader:
         if plain and (len(lines) == 1 or not plain[1]):
             where, comma = plain
             self.number = number
-            self._add(lines if where is None else [line[where] for line in lines], number)
+            self._add(
+                lines if where is None else [line[where] for line in lines], number, bool(where)
+            )
             if comma:
                 self._comma()
             return
@@ -137,7 +141,7 @@ class _Reader:
 
     def finish(self) -> None:
         if self._opening or self._sets:
-            start = self._inside[0][0] if self._opening else self._sets[-1]
+            start = self._opened if self._opening else self._sets[-1]
             raise LineError(start, "this bracket is never closed; is the file cut short?")
         self._end_block()
         self._end_heading()
@@ -153,14 +157,10 @@ class _Reader:
         if comment := _COMMENT.search(line):
             line = line[: comment.start()]
             text = line.strip(_JUNK)
-        if (
-            self._opening
-            and text.startswith("[")
-            and not "".join(t for _, t in self._inside).strip()
-        ):
+        if self._opening and text.startswith("[") and not self._inside:  # a sequence of matrices
             self._opening = None
             self._end_block()
-            self._sets.append(self._inside[0][0])
+            self._sets.append(self._opened)
         if self._opening:
             self._bracket_continues(line)
         elif not text:
@@ -174,10 +174,10 @@ class _Reader:
         elif (title := _PARAMETERS.fullmatch(line)) and self._is_title(title):
             self._text(text)
         elif (opening := _OPENING.match(line := line.lstrip('"'))) and self._opens(opening, line):
-            self._opening, self._inside = opening, []
+            self._opening, self._opened, self._inside = opening, self.number, []
             self._bracket_continues(line[opening.end() :])
         elif text[0] == "(" and text[-1] == ")" and _is_row(text[1:-1], False):
-            self._add([text[1:-1]], self.number)
+            self._add([text[1:-1]], self.number, True)
         elif _is_row(line.replace("'", ""), False):
             self._add([line.replace("'", "")], self.number)
         elif self._labelled and _is_row(line.partition(self._labelled)[2], False):
@@ -197,8 +197,10 @@ class _Reader:
         entries = (
             not first.strip(_JUNK)
             or _is_row(first, True)
-            or "," not in body
-            and (not first.strip("-+ ") or bool(closed and self._heading.parameters))
+            or (
+                "," not in body
+                and (not first.strip("-+ ") or bool(closed and self._heading.parameters))
+            )
         )
         if entries and opening[2] in _CASTS and (not closed or _CLOSING.fullmatch(rest)):
             return True
@@ -208,14 +210,15 @@ class _Reader:
 
     def _bracket_continues(self, text: str) -> None:
         body, closed, rest = text.partition("]")
-        self._inside.append((self.number, body))
+        if body.strip():
+            self._inside.append((self.number, body))
         if not closed:
             return
         opening, self._opening = self._opening, None
         assert opening
         if not (closing := _CLOSING.fullmatch(rest)):
             raise InputError(f"cannot read {rest.strip()[:30]!r}; expressions are never evaluated")
-        pieces = [(number, piece) for number, piece in self._inside if piece.strip()]
+        pieces = self._inside
         if not any(piece.strip("-+ ") for _, piece in pieces):  # Sage's rule between submatrices
             return
         if opening[1] or opening[2]:
@@ -227,7 +230,7 @@ class _Reader:
         if self._is_one_row(pieces, bool(opening[1] or opening[2])):
             parts = [piece.strip() for _, piece in pieces]
             unspaced = all(part.isdigit() for part in parts) and len(parts[0]) > 1
-            self._add([("" if unspaced else " ").join(parts)], pieces[0][0])
+            self._add([("" if unspaced else " ").join(parts)], pieces[0][0], True)
             if rest.strip().startswith(",") and "," not in parts[0]:
                 self._comma()
             return
@@ -237,7 +240,7 @@ class _Reader:
             piece, continues, _ = piece.partition("...")
             *rows, carried = (carried + piece + ("" if continues else ";")).split(";")
             for row in filter(str.strip, rows):
-                self._add([row], number)
+                self._add([row], number, True)
         if carried.strip():
             raise InputError("the matrix is abbreviated with ...")
         self._end_block(whole=True)
@@ -288,10 +291,10 @@ class _Reader:
         self._labelled = corner[1] if corner else ""
         self._prose = None if " Code over " in text else (self.number, line or text)
 
-    def _add(self, rows: list[str], number: int) -> None:
+    def _add(self, rows: list[str], number: int, bracketed: bool = False) -> None:
         block = self._block
         if block is None:
-            block = self._block = Block(self._heading, self._prose, whole=bool(self._sets))
+            block = self._block = Block(self._heading, self._prose, bracketed=bracketed)
             if rows[0][:1] in ',;\t"' and (corner := re.match(r'(?:"")?([,;\t])', rows[0])):
                 self._labelled = corner[1]
         elif self._gap:
@@ -304,10 +307,8 @@ class _Reader:
         """Magma ends each matrix of a set with a comma, and no other row."""
         assert self._block
         if self._sets or (len(self._block.rows) > 1 and self._block.lines[-2] != self._listed):
-            self._end_block(whole=True)
+            self._end_block()
         self._listed = self.number
-
-    _listed = 0  # the last line whose row a comma followed
 
     def _end_block(self, whole: bool = False) -> None:
         block, self._block = self._block, None

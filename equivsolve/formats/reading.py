@@ -100,6 +100,7 @@ def read_all(
     if pick is not None:
         return [read_one(source, field=field, matrix=matrix, polynomial=polynomial)]
     options, readings, label = Options(field, matrix, polynomial), [], path
+    found = None
     try:
         matrices = parse(read_bytes(path), field)
         for found, pick in zip(matrices, _picks(matrices), strict=True):
@@ -110,7 +111,7 @@ def read_all(
             _refuse_doubtful_blocks(found)
             readings.append(_reading_of_pair(found, label, path, options))
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise InputError(f"{path if found and found.twin else label}: {error}") from None
     return readings
 
 

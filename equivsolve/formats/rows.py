@@ -49,21 +49,26 @@ def cells(row: str) -> list[str]:
 
 
 def matrix_of(rows: Sequence[str], lines: Sequence[int], q: int | None, width: int = 0) -> Found:
-    """The matrix with these rows. `width` is the length, if the file states it."""
+    """The matrix with these rows. `width` is the length, if the file states it.
+
+    A width of 1 only says that a string of digits is one entry.
+    """
     first = rows[0].encode().translate(SHAPE)
     n = digit_count(first)
-    if n and ((q or 2) <= 10 or width == n or b"00" not in first):
+    if n and (b"00" not in first or width == n or (not width and (q or 2) <= 10)):
         _check_size(len(rows), n, lines)
         data = "\n".join(rows).encode()
         shape = data.translate(SHAPE)
         if shape + b"\n" == (first + b"\n") * len(rows) or (
-            (q or 2) <= 10 and all(digit_count(line) == n for line in set(shape.split(b"\n")))
+            (q or 2) <= 10
+            and width != 1
+            and all(digit_count(line) == n for line in set(shape.split(b"\n")))
         ):
             values = np.frombuffer(data.translate(_VALUES, _NOT_DIGITS), np.uint8)
             return Found(values.reshape(len(rows), n), lines=lines)
     if len(first) > 1_000_000:  # splitting a line costs many times its size
         _check_size(len(rows), max(first.count(b","), first.count(b"0 "), 1), lines)
-    if not _are_digit_strings(rows, lines, q, width):
+    if width == 1 or not _are_digit_strings(rows, lines, q, width):
         return matrix_of_cells(map(cells, rows), len(rows), lines)
     found = matrix_of_cells((list("".join(cells(row))) for row in rows), len(rows), lines)
     found.remarks = ("each digit is one entry",)
@@ -92,11 +97,11 @@ def _are_digit_strings(rows: Sequence[str], lines: Sequence[int], q: int | None,
     if max(map(len, words)) > 1:  # groups such as 0100 011, or some rows with blanks and some not
         return any(len(w) > 1 and (len(row) == 1 or w[0] == "0") for row in words for w in row)
     if q is None or q <= 10 or n:
-        return n != 1
+        return True
     strings = ["".join(row) for row in words]
     if not all(re.fullmatch(r"0|[1-9]\d{0,4}", each) and int(each) < q for each in strings):
         return True
-    if len(set(map(len, strings))) == 1:
+    if len(set(map(len, strings))) == 1 and len(strings[0]) > 1:
         raise LineError(
             lines[0],
             f"{strings[0]} may be one entry of GF({q}) or several; put blanks between entries, "
@@ -123,7 +128,7 @@ def matrix_of_cells(rows: Iterable[Sequence[str]], height: int, lines: Sequence[
         values[i] = list(map(symbols.__getitem__, row))
     tokens = list(symbols)
     if "" in symbols:
-        values = values[:, (values != symbols[""]).any(axis=0)]
+        values = values.compress((values != symbols[""]).any(axis=0), axis=1)
         if not (values == symbols[""]).any():
             tokens[symbols[""]] = "0"
     return Found(values, tokens, lines)

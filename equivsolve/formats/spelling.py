@@ -1,4 +1,4 @@
-"""How other systems spell field elements. GAP, Magma and Sage all default to Conway's polynomial."""
+"""How other systems spell field elements. They all default to Conway's polynomial."""
 
 from equivsolve.algebra.field import Field
 

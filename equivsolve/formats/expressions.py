@@ -1,0 +1,217 @@
+"""Matrices written as nested lists, in the languages of GAP, Magma, Sage and Python.
+
+Nothing is evaluated. A scanner finds the lists of rows, and `statements` then reads the text around
+each one for its name, field and role.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from equivsolve.arrays import check_shape
+from equivsolve.errors import InputError
+from equivsolve.formats.entries import parse_entry
+from equivsolve.formats.found import (
+    CHECK,
+    GENERATOR,
+    MAX_DEPTH,
+    TOO_DEEP,
+    Found,
+    LineError,
+    paired,
+    roles_of,
+)
+from equivsolve.formats.headings import Heading, directive
+from equivsolve.formats.rows import cells, matrix_of, matrix_of_cells
+from equivsolve.formats.statements import SCALAR, Script
+from equivsolve.limits import checkpoint
+
+_SIGN = re.compile(r"\[\s*+(?:[\[(<]|\\\[|[\w!( ]{1,20}+\[)|LinearCode\s*+<|atrix\w*+ ?\(|Code\(")
+_TOKEN = re.compile(
+    r"\[(?P<row>[^\[\]]*+)\]|(?P<open>\[|LinearCode\s*+<(?P<over>[^|<>]{0,200}+)\|)|[\]>]"
+    r"|(?P<trivial>Null|WholeSpace)Code\(\s*+(?P<length>\d{1,18})"
+)
+_GLUE = re.compile(
+    rf"(?:[\s,\\)*\0]|{SCALAR}|\w++\s*+!|(?:[Vv]ector|(?:np\.)?array)\((?:\w++,)?)*+"
+)
+_FLAT = re.compile(
+    r"([Mm])atrix(?:Space)?\s*+\((?:[^,()]*+(?:\([^()]*+\))?,)??\s*+(\d{1,18})\s*+"
+    r"(?:,\s*+(\d{1,18})\s*+)?(?:,|\)\s*+[!(])[\s\\\0]*+$"
+)
+_COMMENTS = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|//|%(?!\s*\d))[^\n]*+", re.DOTALL)
+_PARAMETERS = re.compile(r"\s*+(\d{1,6}), ?(\d{1,6})(?:, ?\S{1,8})?\s*+")
+
+
+@dataclass(slots=True)
+class _List:
+    """A bracket that is still open."""
+
+    start: int
+    line: int
+    over: str | None
+    """What stands before the bar of LinearCode< >."""
+    rows: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    glue: list[str] = field(default_factory=list)
+    """The text between the rows, where it is more than commas."""
+    nested: bool = False
+
+
+class _Headings:
+    """Native directives and titles count above a nested list too."""
+
+    def __init__(self, text: str) -> None:
+        self._lines, self._seen, self._heading = text.split("\n"), 0, Heading()
+
+    def add_to(self, found: Found, line: int) -> None:
+        heading = self._heading
+        for number, text in enumerate(self._lines[self._seen : line - 1], self._seen + 1):
+            text = text.strip()
+            try:
+                if pair := directive(text):
+                    heading.obey(*pair, number)
+                elif "[" not in text[:1] and "=" not in text:
+                    heading.overhear(text.lstrip("#%/ "), number)
+            except InputError as error:
+                raise LineError(number, error) from None
+        found.name, found.role = heading.name or found.name, found.role or heading.role
+        found.suggested_role = found.suggested_role or heading.suggested_role
+        found.q, found.polynomial = found.q or heading.q, found.polynomial or heading.polynomial
+        self._seen, self._heading = max(self._seen, line), heading.following()
+
+
+def parse_expressions(text: str, q: int | None) -> list[Found]:
+    """The matrices that the text writes as expressions, if any."""
+    if not _SIGN.search(text):
+        return []
+    headings = _Headings(text)
+    text = _COMMENTS.sub(lambda comment: "\n" * comment[0].count("\n"), text).replace("\0", "")
+    script, matrices = Script(text), []
+    stack: list[_List] = []
+    line, counted, last, after_last = 1, 0, 0, 0
+    for token in _TOKEN.finditer(text):
+        start, end = token.span()
+        if token[0] == ">" and not (stack and stack[-1].over is not None):
+            continue
+        line, counted = line + text.count("\n", counted, start), start
+        gap, last, row, found, glue = text[last:start], end, token["row"], None, ""
+        try:
+            plain = not gap.strip(", \n\t")
+            if row is not None and (whole := _whole_matrix(row, "" if plain else gap, line)):
+                found = whole
+            elif row is not None:
+                if stack:
+                    stack[-1].rows.append(row)
+                    stack[-1].lines.append(line)
+                    stack[-1].glue += [] if plain else [gap]
+            elif token["open"]:
+                if len(stack) >= MAX_DEPTH:
+                    raise InputError(TOO_DEEP)
+                if stack:
+                    stack[-1].nested = True
+                stack.append(_List(start, line, token["over"]))
+            elif token["trivial"]:
+                found = _no_rows(int(token["length"]), token["trivial"] != "Null")
+            elif stack:
+                closed = stack.pop()
+                closed.glue += [] if plain else [gap]
+                found, start = _matrix(closed, text, end), closed.start
+                glue = " ".join([closed.over or "", *closed.glue, *_prefix(closed.rows[:1])])
+            if found:
+                checkpoint()
+                if stack:
+                    stack[-1].nested = True
+                script.describe(found, min(after_last, start), start, end, glue, q)
+                headings.add_to(found, line - text.count("\n", start, token.start()))
+                matrices.append(found)
+                after_last = end
+        except InputError as error:
+            raise (error if str(error).startswith("line ") else LineError(line, error)) from None
+    for unclosed in stack:
+        if unclosed.nested or _is_matrix(unclosed, text):
+            raise LineError(unclosed.line, "this bracket is never closed; is the file cut short?")
+    named_so = all(roles_of(found.name or "")[0] for found in matrices if found.role)
+    return paired(matrices) if named_so else matrices
+
+
+def _prefix(rows: list[str]) -> list[str]:
+    """The universes of Magma's sequences, as in [ GF(3) | 1, 2 ]."""
+    return [row.partition("|")[0] for row in rows if "|" in row]
+
+
+def _no_rows(n: int, is_check: bool) -> Found:
+    check_shape(0, n)
+    return Found(np.zeros((0, n), np.uint8), role=CHECK if is_check else GENERATOR)
+
+
+def _entries(row: str) -> str:
+    return row.rpartition("|")[2].replace("\n", " ").strip()
+
+
+def _whole_matrix(body: str, before: str, line: int) -> Found | None:
+    """A matrix in one pair of square brackets: rows as tuples, or Matrix(F, k, n, [entries])."""
+    if re.match(r"\s*+\(", body):
+        rows = re.split(r"\)\s*+,?\s*+\(", body.strip().rstrip(", \n")[1:].removesuffix(")"))
+        if parse_entry((cells(_entries(rows[0])) or [""])[0]) is None:
+            return None
+        return matrix_of(list(map(_entries, rows)), [line] * len(rows), None, 1)
+    if "<an immutable" in body or "<a GF2" in body:
+        raise InputError("GAP did not print the entries of these rows; use Print or Display")
+    flat = _FLAT.search(before[-200:]) if "atrix" in before else None
+    if not flat or not (words := cells(_entries(body))) or " for " in body:
+        return None
+    first, second = int(flat[2]), int(flat[3] or 0)
+    if not flat[3]:  # a single size is the number of columns in Magma, and of rows in Sage
+        other = len(words) // max(1, first)
+        first, second = (other, first) if ":=" in before or "!" in before else (first, other)
+    if first * second != len(words):
+        raise InputError(f"the list has {len(words)} entries, which is not {first}×{second}")
+    slices = (words[at : at + second] for at in range(0, len(words), second))
+    return matrix_of_cells(slices, first, [line] * first)
+
+
+def _is_matrix(closed: _List, text: str) -> bool:
+    """Not so for a sequence of Magma printouts, which `listing` reads, nor for other lists."""
+    if not closed.rows:
+        return False
+    first = _entries(closed.rows[0][:2000])
+    printed = (
+        closed.over is None and text[closed.start + 1 : closed.start + 9].strip(" ")[:1] == "\n"
+    )
+    if printed and (("," not in first and len(first) > 1) or "Code" in "".join(closed.glue[:1])):
+        return False
+    return any(parse_entry(word) is not None for word in cells(first)[:3]) and " for " not in first
+
+
+def _matrix(closed: _List, text: str, end: int) -> Found | None:
+    length = re.search(r",\s*+(\d{1,18})\s*+$", closed.over or "")
+    if length and not (closed.rows or closed.glue or closed.nested):
+        return _no_rows(int(length[1]), False)
+    if not _is_matrix(closed, text):
+        return None
+    if len(closed.rows) == 1 and not closed.over and _is_title(closed, text, end):
+        return None
+    if closed.nested:
+        raise InputError("this list mixes rows and matrices")
+    for glue in closed.glue:
+        if not _GLUE.fullmatch(glue.rpartition("|")[2]):
+            odd = (
+                "it is abbreviated with ..."
+                if "..." in glue
+                else f"cannot read {glue.strip()[:30]!r}"
+            )
+            raise InputError(f"between the rows of the matrix that ends here, {odd}")
+    found = matrix_of(list(map(_entries, closed.rows)), closed.lines, None, 1)
+    if length and (n := found.values.shape[1]) != int(length[1]):
+        raise InputError(f"the code has length {length[1]}, but its rows have {n} entries")
+    found.role = None if closed.over is None else GENERATOR
+    return found
+
+
+def _is_title(closed: _List, text: str, end: int) -> bool:
+    """Whether this is a quantum code's [[n, k, d]]."""
+    numbers = _PARAMETERS.fullmatch(closed.rows[0])
+    before = text[max(0, closed.start - 20) : closed.start].rstrip(" ")
+    in_code = before.endswith(("=", "(", ",", "[", "*")) or re.match(r" *[*;]", text[end : end + 9])
+    return bool(numbers and int(numbers[1]) >= max(3, int(numbers[2])) and not in_code)
