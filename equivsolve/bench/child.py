@@ -1,0 +1,127 @@
+"""The process in which equivsolve, or bliss, is timed on one case.
+
+It warms up on small unrelated codes, so that libraries and cached kernels are loaded before the
+clock starts. A kernel that only a hard case needs is loaded later, with the clock stopped. The
+case's codes are not touched until the clock starts, so their row reduction is counted.
+"""
+
+import gc
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+import equivsolve
+from equivsolve import instances
+from equivsolve.algebra.field import field_of
+from equivsolve.bench.manifest import Problem
+from equivsolve.code import Code
+from equivsolve.limits import Budget
+from equivsolve.workers import python_command
+
+_Answer = dict[str, Any]
+_WARM_UP_SECONDS = 0.5
+
+
+def prepare(folder: Path, problem: Problem, settings: dict[str, Any]) -> list[str]:
+    """Write the job into the folder, and return the command that runs it there."""
+    codes = problem.codes()
+    np.savez(folder / "rows.npz", *(code._rows for code in codes))
+    job = {"codes": [(code.q, code._is_check) for code in codes], "settings": settings}
+    (folder / "job.json").write_text(json.dumps(job | {"map": (problem.notion, problem.swap)}))
+    return python_command(__name__, "main")
+
+
+def main() -> None:
+    job = json.loads(Path("job.json").read_text())
+    with np.load("rows.npz") as saved:
+        codes = [
+            Code(field_of(q), saved[f"arr_{i}"], is_check)
+            for i, (q, is_check) in enumerate(job["codes"])
+        ]
+    problem = Problem(list(zip(codes[::2], codes[1::2], strict=True)), *job["map"])
+    settings = job["settings"]
+    solver: Callable[[Problem, float], _Answer]
+    if settings["solver"] == "bliss":
+        from equivsolve.bench.bliss import by_bliss as solver
+    else:
+        solver = partial(_by_equivsolve, settings)
+    with Budget(threads=settings["threads"]).active():
+        for small in _warm_ups(problem):
+            while True:  # again, if the time went on compiling or loading
+                answer = _timed(solver, small, _WARM_UP_SECONDS)
+                if answer["status"] != "unknown" or not answer["loading"]:
+                    break
+        gc.collect()
+        gc.freeze()
+        print("\n@ready", flush=True)
+        try:
+            answer = _timed(solver, problem, settings["time_limit"])
+        except MemoryError:
+            answer = {"status": "memory", "detail": "MemoryError"}
+        except Exception as error:
+            answer = {"status": "error", "detail": repr(error)}
+    print("\n@answer", json.dumps(answer), flush=True)
+    sys.stdin.read()
+
+
+def _timed(solver: Callable[[Problem, float], _Answer], problem: Problem, limit: float) -> _Answer:
+    loading: list[float] = []
+    with event.install_timer("numba:compiler_lock", loading.append):
+        started = time.perf_counter()
+        answer = solver(problem, limit)
+        seconds = time.perf_counter() - started
+    return answer | {"seconds": seconds - sum(loading), "loading": sum(loading)}
+
+
+def _by_equivsolve(settings: dict[str, Any], problem: Problem, limit: float) -> _Answer:
+    method, backend = settings["solver"].split("/")
+    result = equivsolve.solve(
+        *problem.pairs[0],
+        method=method,
+        backend=backend,
+        time_limit=limit,
+        memory_limit=settings["memory_limit"],
+        notion=problem.notion,
+        also=problem.pairs[1:],
+        swap=problem.swap,
+    )
+    return {
+        "status": result.status,
+        "detail": result.reason,
+        "witness": result.witness and vars(result.witness),
+        "swapped": result.swapped,
+        "phases": dict(result.phases),
+    }
+
+
+def _warm_ups(problem: Problem) -> Iterator[Problem]:
+    """Small problems with the case's field, notion and number of codes, and nothing else of it."""
+    q = problem.pairs[0][0].q
+    n = 24 if q == 2 else 12 if q < 8 else 8
+    tiny = instances.self_dual_code(4, q, seed=1)
+    codes = [
+        instances.random_code(n + 1, n // 2, q, hull=0, seed=1),
+        instances.random_code(n + 1, n // 2 + 2, q, hull=1, seed=1),
+        instances.self_dual_code(n, q, seed=1),
+        instances.direct_sum(tiny, tiny),
+        instances.ldpc_code(n, 2, 4, q, seed=1),
+    ]
+    if q == 2:
+        codes.append(instances.bicycle_codes(3, 6)[0])
+        codes.append(instances.reed_muller_code(1, 4))
+    else:
+        codes.append(instances.reed_solomon_code(min(q, 7), min(q - 1, 3), q))
+    for code in codes:
+        sources = [code, *[code.dual()] * (len(problem.pairs) - 1)]
+        images = instances.disguise(sources, notion=problem.notion)
+        yield Problem(list(zip(sources, images, strict=True)), problem.notion, problem.swap)
+    if q == 2:
+        yield Problem([instances.cfi_codes(3)])
+    yield Problem([(codes[0], instances.near_miss(codes[0]))], problem.notion)

@@ -1,0 +1,148 @@
+"""A suite is a folder of code files and a manifest, a JSON list with one entry for each case."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from equivsolve.code import Code
+from equivsolve.errors import InputError
+from equivsolve.formats import read_code
+from equivsolve.witness import Notion
+
+MANIFEST = "manifest.json"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a solver is given: codes to be carried onto their partners by one map."""
+
+    pairs: Sequence[tuple[Code, Code]]
+    notion: str = "permutation"
+    swap: bool = False
+
+    def codes(self) -> list[Code]:
+        return [code for pair in self.pairs for code in pair]
+
+    def digest(self) -> str:
+        """Identifies the rows as they were supplied, since they bear on the time."""
+        total = hashlib.sha256(f"{self.notion} {self.swap}".encode())
+        for code in self.codes():
+            total.update(f"{code.q} {code._is_check} {code._rows.shape}".encode())
+            total.update(code._rows.tobytes())
+        return total.hexdigest()
+
+
+@dataclass(frozen=True)
+class Case:
+    """One entry of a manifest."""
+
+    name: str
+    tier: str
+    expected: str | None
+    files: Sequence[tuple[Path, Path]]
+    field: int | None
+    notion: str
+    swap: bool
+
+    def load(self) -> Problem:
+        try:
+            pairs = [
+                (read_code(a, field=self.field), read_code(b, field=self.field))
+                for a, b in self.files
+            ]
+        except OSError as error:
+            raise InputError(f"{error.filename}: {error.strerror}") from None
+        return Problem(pairs, self.notion, self.swap)
+
+
+def read_entries(path: Path) -> list[Any]:
+    """The entries of a manifest as they are written, after checking them."""
+    try:
+        entries = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not JSON: {error}") from None
+    if not isinstance(entries, list):
+        raise InputError(f"{path}: a manifest is a list of cases")
+    names = set()
+    for number, entry in enumerate(entries, 1):
+        if complaint := _complaint(entry):
+            raise InputError(f"{path}, entry {number}: {complaint}")
+        if entry["name"] in names:
+            raise InputError(f"{path}, entry {number}: the name {entry['name']!r} is used twice")
+        names.add(entry["name"])
+    return entries
+
+
+def read_suite(suite: Path, tiers: Sequence[str] = (), names: Sequence[str] = ()) -> list[Case]:
+    """The cases of a folder or manifest that are in one of the tiers and match one of the names."""
+    path = suite / MANIFEST if suite.is_dir() else suite
+    cases = [
+        Case(
+            entry["name"],
+            entry.get("tier", ""),
+            entry.get("expected"),
+            [
+                (path.parent / a, path.parent / b)
+                for a, b in [(entry["a"], entry["b"]), *entry.get("also", [])]
+            ],
+            entry.get("field"),
+            entry.get("notion", "permutation"),
+            entry.get("swap", False),
+        )
+        for entry in read_entries(path)
+    ]
+    known = list(dict.fromkeys(case.tier for case in cases))
+    for tier in tiers:
+        if tier not in known:
+            raise InputError(f"{path}: no tier {tier!r}; it has {', '.join(map(repr, known))}")
+    cases = [case for case in cases if case.tier in (tiers or known)]
+    chosen: set[str] = set()
+    for pattern in names or ["*"]:
+        found = {c.name for c in cases if c.name == pattern or fnmatchcase(c.name, pattern)}
+        if not found:
+            raise InputError(
+                f"{path}: no case matches {pattern!r}" + " in those tiers" * bool(tiers)
+            )
+        chosen |= found
+    return [case for case in cases if case.name in chosen]
+
+
+def _complaint(entry: Any) -> str | None:
+    if not isinstance(entry, dict):
+        return "a case is a JSON object"
+    if entry.get("version", VERSION) != VERSION:
+        return f"version {entry['version']!r}, but this program reads {VERSION}"
+    also = entry.get("also", [])
+    paired = isinstance(also, list) and all(
+        isinstance(pair, list) and len(pair) == 2 and all(map(_is_text, pair)) for pair in also
+    )
+    checks = [
+        ("name", _is_text(entry.get("name")), "text"),
+        ("a", _is_text(entry.get("a")), "a file name"),
+        ("b", _is_text(entry.get("b")), "a file name"),
+        ("tier", isinstance(entry.get("tier", ""), str), "text"),
+        ("field", type(entry.get("field", 2)) is int, "an integer"),
+        (
+            "expected",
+            entry.get("expected") in (None, "equivalent", "not_equivalent"),
+            '"equivalent" or "not_equivalent"',
+        ),
+        ("notion", entry.get("notion", "permutation") in list(Notion), " or ".join(Notion)),
+        ("also", paired, "a list of pairs of file names"),
+        ("swap", isinstance(entry.get("swap", False), bool), "true or false"),
+        (
+            "swap",
+            not entry.get("swap") or (paired and len(also) == 1),
+            "used with one pair in also",
+        ),
+    ]
+    return next((f'"{key}" must be {what}' for key, good, what in checks if not good), None)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and value != "" and "\0" not in value

@@ -1,0 +1,107 @@
+"""`equivsolve bench`: run a suite, beside the installed peers."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+
+from equivsolve.bench.cactus import check_plot, write_plot
+from equivsolve.bench.manifest import read_suite
+from equivsolve.bench.peers import PEERS, locate
+from equivsolve.bench.runner import FORMAT, run_suite, source_digest
+from equivsolve.bench.summary import summarise
+from equivsolve.bench.table import cell, report_lines
+from equivsolve.bench.trial import Record, Solver
+from equivsolve.cli.console import ERROR, NO, YES, note
+from equivsolve.cli.supervision import positive
+from equivsolve.errors import InputError
+from equivsolve.instances import SUITE
+from equivsolve.journal import Journal
+from equivsolve.workers import Workers
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("suite", nargs="?", type=Path, default=SUITE, metavar="SUITE", help="default: the shipped")
+    for flag, metavar, choices, summary in (
+        ("--tier", "TIER", None, "only this tier"),
+        ("--case", "NAME", None, "only this case, or those that match a pattern such as 'qr-*'"),
+        ("--method", None, ["auto", "basis", "direct"], "default: auto"),
+        ("--backend", None, ["sat", "cp"], "default: sat"),
+        ("--peer", None, [*PEERS, "none"], "default: all that are installed"),
+    ):
+        summary += "; repeatable"
+        add(flag, action="append", default=[], metavar=metavar, choices=choices, help=summary)
+    add("--sage-python", metavar="PATH", help="an interpreter that has Sage (default: this one)")
+    add("--time-limit", type=positive, default=60.0, metavar="S", help="for a case (default: 60)")
+    add("--peer-time-limit", type=positive, metavar="S", help="default: the time limit")
+    add("--memory-limit", type=positive, default=4.0, metavar="GB", help="for a case (default: 4)")
+    add("--jobs", type=int, metavar="N", help="default: one for each core; 1 for careful timing")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--journal", default="bench.jsonl", metavar="FILE", help="default: bench.jsonl")
+    add("--fresh", action="store_true", help="measure again what the journal already holds")
+    add("--plot", type=Path, metavar="FILE", help="write a cactus plot: .png, .svg or .pdf")
+    add("--json", action="store_true", help="print the report as JSON")
+
+
+def execute(args: argparse.Namespace) -> int:
+    if os.name != "posix":
+        raise InputError("bench needs process groups: run it on Linux, macOS or WSL")
+    cases = read_suite(args.suite, args.tier, args.case)
+    if args.plot:
+        check_plot(args.plot)
+    with Workers(args.jobs, args.scheduler) as workers:
+        solvers = _solvers(args, workers)
+        done = reused = 0
+
+        def report(record: Record, new: bool) -> None:
+            nonlocal done, reused
+            done += 1
+            reused += not new and record["outcome"] != "unsupported"
+            if new:
+                count = f"[{done}/{len(cases) * len(solvers)}]"
+                note(f"{count} {record['case']}, {record['solver']}: {cell(record)}")
+
+        with Journal(args.journal, FORMAT) as journal:
+            if args.fresh:
+                journal.records.clear()
+            records = run_suite(cases, solvers, workers, journal, report)
+    if reused:
+        note(f"records taken from {args.journal}: {reused}; --fresh measures them again")
+    summary = summarise(records)
+    if args.json:
+        print(json.dumps({"version": 1, **summary, "records": records}))
+    else:
+        print("\n".join(report_lines(records, summary)))
+    if args.plot:
+        write_plot(records, args.plot)
+    outcomes = {record["outcome"] for record in records if record["solver"] not in PEERS}
+    return NO if "wrong" in outcomes else ERROR if "error" in outcomes else YES
+
+
+def _solvers(args: argparse.Namespace, workers: Workers) -> list[Solver]:
+    shared = int(args.memory_limit * 1e9), workers.threads
+    solvers = [
+        Solver(f"{method}/{backend}", source_digest(), args.time_limit, *shared)
+        for method in dict.fromkeys(args.method or ["auto"])
+        for backend in dict.fromkeys(args.backend or ["sat"])
+    ]
+    if args.scheduler:
+        note(f"sending the cases to {args.scheduler}; they wait there until it has a worker")
+    python = args.sage_python or sys.executable
+    requests = [(peer, python) for peer in PEERS if peer in (args.peer or PEERS)]
+    programs = dict(workers.map(locate, requests))  # on a cluster, it is the workers that need them
+    for peer, _ in requests:
+        if isinstance(program := programs[peer, python], str):
+            solvers.append(Solver(peer, program, args.peer_time_limit or args.time_limit, *shared))
+            continue
+        needs = {
+            "guava": "`gap` with the package GUAVA",
+            "bliss": "igraph: pip install 'equivsolve[bench]'",
+            "sage": f"Sage in {python}, or another interpreter named by --sage-python",
+        }
+        if args.peer or (peer == "sage" and args.sage_python):
+            raise InputError(f"the peer {peer} needs {needs[peer]}")
+        note(f"leaving out {peer}, which needs {needs[peer]}")
+    return solvers
