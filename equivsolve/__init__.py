@@ -1,5 +1,6 @@
 """Are two linear codes the same up to reordering their coordinates, and by which permutation?"""
 
+from equivsolve.classification.classes import Classification, classify
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import read_code, read_codes, write_code
@@ -12,6 +13,7 @@ from equivsolve.witness import Notion, Witness
 
 __all__ = [
     "Builder",
+    "Classification",
     "Code",
     "Group",
     "InputError",
@@ -21,6 +23,7 @@ __all__ = [
     "Status",
     "Witness",
     "automorphisms",
+    "classify",
     "read_code",
     "read_codes",
     "solve",

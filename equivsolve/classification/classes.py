@@ -1,0 +1,145 @@
+"""`classify`: from a collection to its classes, with a witness for every member."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from functools import lru_cache
+from os import PathLike
+
+import numpy as np
+
+from equivsolve.classification.dispatch import JOURNAL_FORMAT, Dispatcher
+from equivsolve.classification.rounds import Rounds
+from equivsolve.classification.sifting import Settings
+from equivsolve.code import Code
+from equivsolve.errors import InputError
+from equivsolve.journal import Journal
+from equivsolve.limits import Budget, checkpoint
+from equivsolve.problem import BACKENDS, Problem, as_notion, one_of, together
+from equivsolve.witness import Notion, Witness
+from equivsolve.workers import Workers
+
+
+@dataclass(frozen=True, slots=True)
+class EquivalenceClass:
+    representative: Code
+    """The catalogue's entry if there is one, and otherwise the first member."""
+    members: tuple[int, ...]
+    """Places in `codes`, in rising order."""
+    witnesses: tuple[Witness, ...]
+    """For each member, a verified map from it onto the representative."""
+    entry: int | None
+    """The place of the representative in `against`, or None."""
+
+
+@dataclass(frozen=True, slots=True)
+class Undecided:
+    """A limit ran out, so `codes[code]` may or may not be equivalent to the other code."""
+
+    code: int
+    other: int
+    """A place in `against` if `in_catalogue`, and otherwise in `codes`."""
+    in_catalogue: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class Classification:
+    """Two classes are inequivalent unless `undecided` names a code of each."""
+
+    classes: tuple[EquivalenceClass, ...]
+    undecided: tuple[Undecided, ...]
+    resumed: int = field(default=0, compare=False)
+    """How many tasks were taken from the journal."""
+
+
+def classify(
+    codes: Iterable[Code],
+    *,
+    against: Iterable[Code] = (),
+    notion: str = "permutation",
+    backend: str = "sat",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    journal: str | PathLike[str] | None = None,
+) -> Classification:
+    """Sort codes of any lengths and fields into classes, in the order of their first members.
+
+    `against` is a catalogue in which each class is looked up. `time_limit`, in seconds, and
+    `memory_limit`, in bytes, are for one comparison. The work runs in `jobs` processes, by default
+    one for each core, or on the Dask cluster at `scheduler`. Finished work is appended to the file
+    `journal`, and the same call resumes from it.
+    """
+    Budget(time_limit, memory_limit)  # refuses bad limits before any work is done
+    seconds = None if time_limit is None else float(time_limit)
+    backend = one_of("backend", backend, BACKENDS)
+    settings = Settings(as_notion(notion), backend, seconds, memory_limit)
+    catalogue = _listed(against)
+    everything = catalogue + _listed(codes)
+    with (
+        Workers(jobs, scheduler) as workers,
+        nullcontext() if journal is None else Journal(journal, JOURNAL_FORMAT) as log,
+    ):
+        dispatcher = Dispatcher(settings, workers, scheduler is not None, log)
+        rounds = Rounds(everything, len(catalogue), dispatcher)
+        rounds.run()
+    classes, undecided = _gathered(everything, len(catalogue), rounds, settings.notion)
+    return Classification(classes, undecided, dispatcher.resumed)
+
+
+def _listed(codes: Iterable[Code]) -> list[Code]:
+    if not isinstance(codes, Iterable) or isinstance(codes, str):
+        raise InputError(f"expected a list of codes, not {type(codes).__name__}; see read_codes")
+    return [together([code])[0] for code in codes]
+
+
+def _gathered(
+    codes: list[Code], catalogue: int, rounds: Rounds, notion: Notion
+) -> tuple[tuple[EquivalenceClass, ...], tuple[Undecided, ...]]:
+    links = rounds.links
+    members = defaultdict(list)
+    for place, code in enumerate(codes):
+        checkpoint()
+        root, witness = links.get(place) or (place, _identity(code.n, notion))
+        if root in links:  # links point backwards, so the next one already ends at a representative
+            root, onward = links[root]
+            witness = _composed(Problem([code], [codes[root]], notion, [], {}), witness, onward)
+            links[place] = root, witness
+        if place >= catalogue:
+            members[root].append((place - catalogue, witness))
+    classes = (
+        EquivalenceClass(
+            codes[root],
+            tuple(place for place, _ in found),
+            tuple(witness for _, witness in found),
+            root if root < catalogue else None,
+        )
+        for root, found in members.items()
+    )
+    # Every two representatives that share a bucket have met. So a pair of which one code has
+    # since joined another class says nothing that is not settled, or listed, for that class.
+    undecided = (
+        Undecided(members[i][0][0], j if j < catalogue else j - catalogue, j < catalogue, reason)
+        for (i, j), reason in sorted(rounds.undecided.items())
+        if i in members and j not in links
+    )
+    return tuple(classes), tuple(undecided)
+
+
+@lru_cache(maxsize=64)
+def _identity(n: int, notion: Notion) -> Witness:
+    return Witness(tuple(range(n)), None if notion is Notion.PERMUTATION else (1,) * n)
+
+
+def _composed(problem: Problem, first: Witness, second: Witness) -> Witness:
+    """One map after the other, verified."""
+    gf, middle = problem.sources[0]._field, np.array(first.permutation)
+    scalars = None
+    if first.scalars and second.scalars:
+        turned = gf.frobenius(np.array(first.scalars, gf.dtype), second.frobenius)
+        scalars = gf.multiply(turned, np.array(second.scalars, gf.dtype)[middle])
+    power = (first.frobenius + second.frobenius) % gf.m
+    return problem.witness(np.array(second.permutation)[middle], scalars, power)

@@ -1,0 +1,107 @@
+"""Get the outcome of each task: from the journal if it is there, and otherwise from a worker.
+
+A record is filed under a digest of all that its task depends on: the matrices, the settings and the
+program. So resuming is nothing but running again, and a record of any other task is never looked at.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from equivsolve.classification.sifting import Group, Outcome, Settings, Task, given_up, sift, stamp
+from equivsolve.code import Code
+from equivsolve.journal import Journal
+from equivsolve.limits import checkpoint, phase
+from equivsolve.verifier import verify
+from equivsolve.witness import Notion, Witness
+from equivsolve.workers import Lost, Workers
+
+JOURNAL_FORMAT = "equivsolve classify"
+
+
+class Dispatcher:
+    def __init__(
+        self, settings: Settings, workers: Workers, remote: bool, journal: Journal | None
+    ) -> None:
+        self._settings, self._workers, self._journal = settings, workers, journal
+        self._stamp = stamp() if remote else None
+        self._records = {str(r.get("key")): r for r in journal.records} if journal else {}
+        self.resumed = 0
+        """How many tasks the journal has answered."""
+
+    def run(self, batches: list[list[Group]], doing: str) -> list[Outcome]:
+        """The outcomes of all the groups, in order. Each batch is one task."""
+        tasks = [Task(groups, self._settings, self._stamp) for groups in batches]
+        keys = {id(task): _key(task) for task in tasks} if self._journal else {}
+        done: dict[int, list[Outcome]] = {}
+        with phase("reading the journal"):
+            for task in tasks:
+                record = self._records.pop(keys.get(id(task), ""), None)
+                if record and (outcomes := _restored(record, task)):
+                    done[id(task)] = outcomes
+        self.resumed += len(done)
+        results = self._results([task for task in tasks if id(task) not in done])
+        while len(done) < len(tasks):
+            with phase(f"{doing}, task {len(done) + 1} of {len(tasks)}"):
+                task, result = next(results)
+            if isinstance(result, Lost):  # not recorded, so that the next run tries again
+                result = [given_up(group, result.reason) for group in task.groups]
+            elif self._journal:
+                self._journal.append(_record(keys[id(task)], result))
+            done[id(task)] = result
+        return [outcome for task in tasks for outcome in done[id(task)]]
+
+    def _results(self, tasks: list[Task]) -> Iterator[tuple[Task, list[Outcome] | Lost]]:
+        if len(tasks) == 1 and not self._stamp:  # not worth a worker, and here it has every thread
+            yield tasks[0], sift(tasks[0])
+        else:
+            yield from self._workers.map(sift, tasks)
+
+
+def _key(task: Task) -> str:
+    digest = hashlib.sha256(repr((stamp(), task.settings)).encode())
+    for group in task.groups:
+        digest.update(repr((group.origins, group.rungs)).encode())
+        for code in group.codes:
+            digest.update(repr((code.q, code._rows.shape, code._is_check)).encode())
+            digest.update(code._rows.tobytes())
+    return digest.hexdigest()
+
+
+def _checksum(key: str, outcomes: Any) -> str:
+    return hashlib.sha256(json.dumps([key, outcomes]).encode()).hexdigest()
+
+
+def _record(key: str, outcomes: Iterable[Outcome]) -> dict[str, Any]:
+    plain = [
+        ([(i, j, w.permutation, w.scalars, w.frobenius) for i, j, w in links], undecided, keys)
+        for links, undecided, keys in outcomes
+    ]
+    return {"key": key, "outcomes": plain, "checksum": _checksum(key, plain)}
+
+
+def _restored(record: dict[str, Any], task: Task) -> list[Outcome] | None:
+    """The outcomes in a record, unless it is damaged or one of its witnesses fails."""
+    with suppress(LookupError, TypeError, ValueError):
+        if record["checksum"] != _checksum(record["key"], record["outcomes"]):
+            return None
+        outcomes = [
+            Outcome([(i, j, Witness(*parts)) for i, j, *parts in links], undecided, keys)
+            for links, undecided, keys in record["outcomes"]
+        ]
+        if all(
+            0 <= j < i and _holds(group.codes[i], group.codes[j], witness, task.settings.notion)
+            for group, outcome in zip(task.groups, outcomes, strict=True)
+            for i, j, witness in outcome.links
+        ):
+            return outcomes
+    return None
+
+
+def _holds(a: Code, b: Code, witness: Witness, notion: Notion) -> bool:
+    checkpoint()
+    if (witness.scalars is None) != (notion is Notion.PERMUTATION):
+        return False
+    return (notion is Notion.SEMILINEAR or not witness.frobenius) and verify(a, b, witness)

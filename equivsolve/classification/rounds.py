@@ -1,0 +1,156 @@
+"""Cut a collection into tasks, round by round, until every two representatives are told apart.
+
+A survey puts the codes in buckets by their cheap invariants. A bucket that fits in a task is
+finished there. A larger one is cut into chunks, which are sifted side by side. Their representatives
+are put in finer buckets by all their invariants, and meet in the next round. The first chunk's
+representatives are final: they become the front, with which every other chunk is compared.
+
+The cuts depend only on the codes, never on the number of workers or on the order of finishing.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import TypeVar
+
+from equivsolve.classification.dispatch import Dispatcher
+from equivsolve.classification.sifting import CHEAP_RUNGS, Group, Outcome
+from equivsolve.code import Code
+from equivsolve.search.fingerprints import RUNGS
+from equivsolve.witness import Witness
+
+_T = TypeVar("_T")
+_TASK_WEIGHT = 256.0  # in short codes: around a second of work
+_LEAST_CHUNK = 4
+_ALIKE = 8.0  # codes that no invariant separates may need a comparison for every pair
+
+
+@dataclass
+class _Bucket:
+    front: list[int]
+    pending: list[int]  # these have been compared with every earlier front
+    final: bool  # whether all the invariants have been used on it
+
+
+class Rounds:
+    """Codes are named by their places. Those before `catalogue` are there only to be looked up."""
+
+    def __init__(self, codes: Sequence[Code], catalogue: int, dispatcher: Dispatcher) -> None:
+        self._codes, self._dispatcher = codes, dispatcher
+        self._origins = list(range(len(codes)))
+        self._new_origins = count(len(codes))
+        self._wanted = [place >= catalogue for place in range(len(codes))]
+        self.links: dict[int, tuple[int, Witness]] = {}
+        """For each code that is no representative, an earlier code and a witness onto it."""
+        self.undecided: dict[tuple[int, int], str] = {}
+
+    def run(self) -> None:
+        buckets = self._survey()
+        for number in count(1):
+            if not (buckets := [bucket for bucket in buckets if self._is_open(bucket)]):
+                return
+            buckets = self._round(buckets, f"comparing, round {number}")
+
+    def _survey(self) -> list[_Bucket]:
+        shapes = defaultdict(list)
+        for place, code in enumerate(self._codes):
+            shapes[code.q, code.n].append(place)
+        buckets = [_Bucket([], places, False) for places in shapes.values()]
+        buckets = [bucket for bucket in buckets if self._is_open(bucket)]
+        chunks = [chunk for bucket in buckets for chunk in _cut(bucket.pending, self._weight, 1)]
+        groups = [Group(self._at(chunk), [0] * len(chunk), CHEAP_RUNGS) for chunk in chunks]
+        outcomes = self._dispatch(groups, [sum(map(self._weight, c)) for c in chunks], "invariants")
+        keys = {
+            place: key
+            for chunk, outcome in zip(chunks, outcomes, strict=True)
+            for place, key in zip(chunk, outcome.keys, strict=True)
+        }
+        return [part for bucket in buckets for part in _split(bucket, keys, False)]
+
+    def _is_open(self, bucket: _Bucket) -> bool:
+        places = bucket.front + bucket.pending
+        return len({self._origins[p] for p in places}) > 1 and any(self._wanted[p] for p in places)
+
+    def _round(self, buckets: list[_Bucket], doing: str) -> list[_Bucket]:
+        groups, weights, cuts = [], [], []
+        for bucket in buckets:
+            scale = _ALIKE if bucket.final else 1.0
+            chunks = list(_cut(bucket.pending, self._weight, _LEAST_CHUNK, scale))
+            cuts.append(chunks)
+            rungs = RUNGS if len(chunks) > 1 and not bucket.final else 0
+            for chunk in chunks:
+                places = bucket.front + chunk
+                groups.append(Group(self._at(places), [self._origins[p] for p in places], rungs))
+                weights.append(scale * sum(map(self._weight, places)))
+        outcomes = iter(self._dispatch(groups, weights, doing))
+        following = []
+        for bucket, chunks in zip(buckets, cuts, strict=True):
+            keys: dict[int, int | None] = {}
+            first, *others = (self._enter(bucket, chunk, next(outcomes), keys) for chunk in chunks)
+            rest = _Bucket(first, [place for left in others for place in left], bucket.final)
+            following += _split(rest, keys, True)
+        return following
+
+    def _enter(
+        self, bucket: _Bucket, chunk: list[int], outcome: Outcome, keys: dict[int, int | None]
+    ) -> list[int]:
+        """Take note of an outcome, and return the codes of the chunk that are still alone."""
+        places = bucket.front + chunk
+        for i, j, witness in outcome.links:
+            self.links[places[i]] = places[j], witness
+            self._wanted[places[j]] |= self._wanted[places[i]]
+        for i, j, reason in outcome.undecided:
+            self.undecided[places[i], places[j]] = reason
+        keys.update(zip(places, outcome.keys, strict=True))
+        left, origin = (
+            [place for place in chunk if place not in self.links],
+            next(self._new_origins),
+        )
+        for place in left:
+            self._origins[place] = origin
+        return left
+
+    def _dispatch(self, groups: list[Group], weights: list[float], doing: str) -> list[Outcome]:
+        batches = _cut(range(len(groups)), weights.__getitem__, 1)
+        return self._dispatcher.run([[groups[g] for g in batch] for batch in batches], doing)
+
+    def _at(self, places: list[int]) -> list[Code]:
+        return [self._codes[place] for place in places]
+
+    def _weight(self, place: int) -> float:
+        """A guess at the work, so that large codes spread over the workers and are saved often."""
+        code = self._codes[place]
+        rows = min(len(code._rows), code.n)
+        return max(
+            1.0, float((rows * min(code.n, 8 * rows) * (code.q - 1).bit_length() / 400) ** 1.5)
+        )
+
+
+def _cut(
+    items: Iterable[_T], weight: Callable[[_T], float], least: int, scale: float = 1.0
+) -> Iterator[list[_T]]:
+    """Runs of items that fill a task, or that have the least number of items."""
+    run: list[_T] = []
+    total = 0.0
+    for item in items:
+        more = scale * weight(item)
+        if total + more > _TASK_WEIGHT and len(run) >= least:
+            yield run
+            run, total = [], 0.0
+        run.append(item)
+        total += more
+    if run:
+        yield run
+
+
+def _split(bucket: _Bucket, keys: dict[int, int | None], final: bool) -> list[_Bucket]:
+    # A code without a key might equal any of the others, so then the bucket must stay whole.
+    if any(keys[place] is None for place in bucket.front + bucket.pending):
+        return [bucket]
+    parts: dict[int | None, _Bucket] = defaultdict(lambda: _Bucket([], [], final))
+    for place in bucket.front:
+        parts[keys[place]].front.append(place)
+    for place in bucket.pending:
+        parts[keys[place]].pending.append(place)
+    return list(parts.values())

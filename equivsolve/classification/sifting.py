@@ -1,0 +1,166 @@
+"""The work of one task: compare a few codes, each with the representatives before it.
+
+A task is a pure function of its codes and settings, and shares nothing with other tasks. So its
+outcome, witnesses included, is the same on any worker and at any time, unless a limit runs out.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+from equivsolve.code import Code
+from equivsolve.errors import InputError, LimitError
+from equivsolve.finding import prepared
+from equivsolve.limits import Budget, checkpoint
+from equivsolve.problem import Problem, make_engine
+from equivsolve.search.fingerprints import RUNGS, fingerprint
+from equivsolve.search.matching import match
+from equivsolve.search.reduction import Part
+from equivsolve.search.side import MismatchError, Side
+from equivsolve.witness import Notion, Witness
+
+CHEAP_RUNGS = 2
+"""The rungs that list no word. They are cheap enough to be worked out again in a later task."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    notion: Notion
+    backend: str
+    time_limit: float | None
+    memory_limit: int | None
+
+
+class Group(NamedTuple):
+    """Codes of one length and field."""
+
+    codes: list[Code]
+    origins: list[int]  # two codes of one origin need not be compared
+    rungs: int  # how many rungs go into the keys of the outcome; 0 for no keys
+
+
+class Outcome(NamedTuple):
+    """Codes are named by their places in the group."""
+
+    links: list[tuple[int, int, Witness]]  # the witness takes the first to the second, the earlier
+    undecided: list[tuple[int, int, str]]
+    keys: list[int | None]  # an invariant of each code that has no link, where one was found
+
+
+class Task(NamedTuple):
+    groups: list[Group]
+    settings: Settings
+    stamp: str | None  # the caller's `stamp`, where a worker's may differ
+
+
+@cache
+def stamp() -> str:
+    """Identifies this program. The fingerprints of another would split equal codes."""
+    from equivsolve.bench.runner import source_digest
+
+    return f"{source_digest()} {hash((1, (-2,)))}"  # they rest on Python's hash of a tuple
+
+
+def sift(task: Task) -> list[Outcome]:
+    if task.stamp and task.stamp != stamp():
+        raise InputError("a worker has another version of equivsolve; install the same everywhere")
+    return [_sift(group, task.settings) for group in task.groups]
+
+
+def given_up(group: Group, reason: str) -> Outcome:
+    """The outcome of a group that could not be worked on."""
+    pairs = combinations(enumerate(group.origins), 2)
+    undecided = [(j, i, reason) for (i, first), (j, second) in pairs if first != second]
+    return Outcome([], undecided, [None] * len(group.codes))
+
+
+class _Held:
+    """A code with all that has been worked out about it: levels, fingerprints, automorphisms."""
+
+    def __init__(self, place: int, group: Group, settings: Settings) -> None:
+        self.place, self.code, self.origin = place, group.codes[place], group.origins[place]
+        self._settings = settings
+        self._marks: dict[int, int | None] = {}
+
+    @cached_property
+    def conjugates(self) -> list[Part]:
+        notion, engine = self._settings.notion, make_engine()
+        powers = range(self.code._field.m if notion is Notion.SEMILINEAR else 1)
+        scaled = notion is not Notion.PERMUTATION
+        return [prepared(engine, Side.of([self.code], scaled, frobenius=f)) for f in powers]
+
+    def mark(self, rung: int) -> int | None:
+        """An invariant, or None if memory ran out, which says nothing about the code.
+
+        No time limit applies: a fingerprint bounds its own work, and without a clock it is the
+        same in every run.
+        """
+        if rung not in self._marks:
+            self._marks[rung] = None
+            with _limited(None, self._settings.memory_limit):
+                # A semilinear map permutes the conjugates, so their order must not count.
+                marks = sorted(fingerprint(part, rung) for part in self.conjugates)
+                self._marks[rung] = hash(tuple(marks))
+        return self._marks[rung]
+
+    def differs(self, other: "_Held", rung: int) -> bool:
+        mine, theirs = self.mark(rung), other.mark(rung)
+        return mine != theirs and mine is not None and theirs is not None
+
+    def key(self, rungs: int) -> int | None:
+        marks = tuple(map(self.mark, range(rungs)))
+        return None if not marks or None in marks else hash(marks)
+
+
+def _sift(group: Group, settings: Settings) -> Outcome:
+    outcome = Outcome([], [], [None] * len(group.codes))
+    representatives: list[_Held] = []
+    for place in range(len(group.codes)):
+        checkpoint()
+        held = _Held(place, group, settings)
+        candidates = [other for other in representatives if other.origin != held.origin]
+        # The solver looks at the same invariants, so one candidate goes to it directly.
+        for rung in range(RUNGS):
+            if len(candidates) > 1:
+                candidates = [other for other in candidates if not held.differs(other, rung)]
+        for other in candidates:
+            found = _compare(held, other, settings)
+            if isinstance(found, Witness):
+                outcome.links.append((place, other.place, found))
+                break
+            if found and not any(held.differs(other, rung) for rung in range(RUNGS)):
+                outcome.undecided.append((place, other.place, found))
+        else:
+            outcome.keys[place] = held.key(group.rungs)
+            representatives.append(held)
+    return outcome
+
+
+def _compare(held: _Held, other: _Held, settings: Settings) -> Witness | str | None:
+    """A verified witness, None if there is none, or the reason why it is not known."""
+    with _limited(settings.time_limit, settings.memory_limit) as reasons:
+        problem = Problem([held.code], [other.code], settings.notion, [], {})
+        if problem.difference():
+            return None
+        engine, target = make_engine("auto", settings.backend), other.conjugates[0]
+        for power, source in enumerate(held.conjugates):
+            with suppress(MismatchError):
+                permutation = match(engine, source, target)
+                return problem.completed(source.side, target.side, permutation, power)
+        return None
+    return reasons[0]
+
+
+@contextmanager
+def _limited(time_limit: float | None, memory_limit: int | None) -> Iterator[list[str]]:
+    """Leave the block if a limit runs out, and put the reason in the list."""
+    reasons: list[str] = []
+    try:
+        with Budget(time_limit, memory_limit, progress=lambda _doing: None).active():
+            yield reasons
+    except (LimitError, MemoryError) as error:
+        checkpoint()  # the end of the whole run is no finding about these codes
+        reasons.append(str(error) or "memory ran out")
