@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -80,11 +80,12 @@ def elements(values: Array, field: Field, advice: str = "") -> Array:
     kind = values.dtype.kind
     if kind not in "biuf":
         raise InputError(f"the entries must be whole numbers, not of type {values.dtype}")
-    if not values.size or (kind != "f" and values.max() < field.q and values.min() >= 0):
+    is_natural = kind in "bu" or (kind == "i" and values.min(initial=0) >= 0)
+    if is_natural and values.max(initial=0) < field.q:
         return np.array(values, field.dtype, order="C")
     least = 1 - field.p if field.m == 1 and not advice else 0
     out = np.empty(values.shape, field.dtype)
-    step = max(1, 1_000_000 * len(values) // values.size)
+    step = max(1, 1_000_000 * len(values) // max(1, values.size))
     for at in range(0, len(values), step):
         checkpoint()
         with np.errstate(invalid="ignore"):
@@ -139,7 +140,7 @@ def _dense(matrix: Any, field: Field) -> Array:
     check_shape(*array.shape)
     if array.dtype == object:
         for index, value in np.ndenumerate(array):
-            if not isinstance(value, Real) or not abs(value) < 2**53:
+            if not isinstance(value, Real) or not abs(cast(float, value)) < 2**53:
                 raise EntryError(index, f"this {type(value).__name__} is not an element of {field}")
         return array.astype(float)
     return array
@@ -172,7 +173,8 @@ def coefficients(polynomial: int | str | Sequence[int], field: Field) -> tuple[i
             raise InputError(f"cannot read the polynomial {polynomial!r}") from None
     terms: dict[int, int] = {}
     if isinstance(polynomial, str):
-        text, at, names = "".join(polynomial.replace("**", "^").split()), 0, {None}
+        text, at = "".join(polynomial.replace("**", "^").split()), 0
+        names: set[str | None] = {None}
         while at < len(text):
             term = _TERM.match(text, at)
             if not term or not (term[2] or term[3]) or len(names := names | {term[3]}) > 2:

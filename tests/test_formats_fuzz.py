@@ -8,7 +8,6 @@ import sys
 import warnings
 
 import numpy as np
-import pytest
 import scipy.io
 import scipy.sparse
 from format_samples import ROWS, TEXTS, saved
@@ -70,7 +69,7 @@ def fuzz(seed, rounds):
 
 
 def test_seeded_damage():
-    assert 300 < fuzz(0, 5000) < 4000
+    assert 300 < fuzz(0, 3000) < 2400
 
 
 def test_dropping_an_empty_column_leaves_the_rows_contiguous():

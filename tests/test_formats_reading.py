@@ -22,6 +22,8 @@ SAVINGS = {
     "title": lambda text: (
         "Données du code\n".encode("cp1252") + text.replace("−", "-").encode("cp1252")
     ),
+    "colours": lambda text: f"\x1b[1;31m{text}\x1b[0m".encode(),
+    "fenced": lambda text: f"```text\n{text.rstrip()}\n```\n".encode(),
     "hard spaces": lambda text: text.replace(" ", "\u00a0").encode(),
 }
 
@@ -58,6 +60,9 @@ def test_every_text_however_it_is_saved(file, name):
         ("1 0 3\n", {"field": 3}, "line 1, entry 3: 3 is not an element of GF(3)"),
         ("1 0 -1\n", {"field": 4}, "-1 is not an element of GF(4)"),
         ("1 0.5 1\n", {}, "0.5 is not a whole number"),
+        ("1 0 1 1 0 first\n0 1 1 0 1 second\n", {}, "line 1: 'first'"),
+        ("[3, 1, 2]\n[1, 0, 4]\n", {"field": 5}, "line 1: cannot read this row"),
+        ('{"matrix": "dual", "rows": [[1]]}', {}, "generator or check"),
         ("1,,1\n0,1,1\n", {}, "line 1, entry 2: the cell is empty"),
         ("1\t\t1\n\t1\t1\n", {}, "the cell is empty"),
         ("1,0,1\n0,#REF!,1\n", {}, "line 2: '#REF!'"),
@@ -104,6 +109,7 @@ def test_every_text_however_it_is_saved(file, name):
         ("[ <an immutable GF2 vector of length 7> ]", {}, "use Print or Display"),
         (f"M := TransposedMat({ROWS});", {}, "TransposedMat"),
         (f"np.array({ROWS}).T", {}, "'.T'"),
+        (f"G = 1 - np.array({ROWS})", {}, "part of a formula"),
         ("G = [1 0; 0 1; 1 1]';", {}, "never evaluated"),
         ("P = [1 1; 0 1];\nG = [eye(2) P];", {}, "line 2: G is an expression"),
         ("[[1 0 1]\n ...\n [0 1 1]]", {}, "abbreviated"),
@@ -141,13 +147,15 @@ MANY = {
     "magma codes": "[\n    [4, 2, 2] Linear Code over GF(2)\n    Generator matrix:\n    [1 0 1 1]\n"
     "    [0 1 0 1],\n    [4, 2, 2] Linear Code over GF(2)\n    Generator matrix:\n    [1 0 0 1]\n"
     "    [0 1 1 1]\n]\n",
-    "magma constructors": "codes := [ PowerStructure(Code) |\nLinearCode<GF(2),4|[1,0,1,1],[0,1,0,1]>,\n"
+    "magma constructors": "codes := [ PowerStructure(Code) |\n"
+    "LinearCode<GF(2),4|[1,0,1,1],[0,1,0,1]>,\n"
     "LinearCode<GF(2),4|[1,0,0,1],[0,1,1,1]>\n];",
     "gap": "L := [ [[1,0,1,1],[0,1,0,1]]*Z(2),\n [[1,0,0,1],[0,1,1,1]]*Z(2) ];",
     "json": "[[[1,0,1,1],[0,1,0,1]], [[1,0,0,1],[0,1,1,1]]]",
     "json strings": '[["1011", "0101"], ["1001", "0111"]]',
     "json names": '{"q": 2, "codes": {"x:1": {"G": ["1011", "0101"]}, "2": ["1001", "0111"]}}',
-    "json lines": '{"name": "x", "G": ["1011", "0101"], "H": ["1010", "1101"]}\n{"G": ["1001", "0111"]}\n',
+    "json lines": '{"name": "x", "G": ["1011", "0101"], "H": ["1010", "1101"]}\n'
+    '{"G": ["1001", "0111"]}\n',
     "matlab": "A = [1 0 1 1; 0 1 0 1];\nB = [1 0 0 1\n 0 1 1 1];\n",
 }
 
@@ -223,6 +231,19 @@ def test_the_file_is_believed_and_the_echo_says_so(file):
     assert "--matrix check is ignored" in reading.echo
     assert "--field 5 is ignored" in reading.echo
     assert read_code(file(ALIST), matrix="generator") == H2
+
+
+def test_how_long_directives_and_labels_hold(file):
+    text = (
+        "# a note on GF(6) in C:\\codes\\\n# field: 8\n# polynomial: 13\nCheck matrix:\n1 2\n"
+        "# code\n# field: 8\n1 2\n# code\n# polynomial: 25\n# field: 16\n1 2\n# field: 4\n1 2\n"
+    )
+    assert read_codes(file(text)) == [
+        Code.from_check([[1, 2]], 8, polynomial=13),
+        Code.from_generator([[1, 2]], 8, polynomial=13),
+        Code.from_generator([[1, 2]], 16, polynomial=25),
+        Code.from_generator([[1, 2]], 4),
+    ]
 
 
 def test_choosing_between_g_and_h(file):

@@ -106,12 +106,11 @@ def _claim(args: argparse.Namespace, a: Code) -> Claim:
             return parse_result(text)
         permutation = parse_permutation(text, a.n)
         place = "--scalars"
-        scalars = None if args.scalars is None else parse_integers(args.scalars)
-        if scalars and a._field.m == 1:
-            scalars = [scalar + a.q if -a.q < scalar < 0 else scalar for scalar in scalars]
-        return Claim(
-            Witness(permutation, scalars and tuple(scalars), args.frobenius or 0), args.swap
-        )
+        scalars = None
+        if args.scalars is not None:
+            least = -a.q if a._field.m == 1 else 0
+            scalars = tuple(s + a.q if least < s < 0 else s for s in parse_integers(args.scalars))
+        return Claim(Witness(permutation, scalars, args.frobenius or 0), args.swap)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 

@@ -12,6 +12,7 @@ from equivsolve.formats.headings import Heading
 from equivsolve.formats.rows import cells, matrix_of
 
 _DELIMITER = re.compile(r"[,;\t]")
+_WORD = re.compile(r'[^\s,;|"\[\]()&]+')
 _INDEX_TITLES = {"", "id", "index", "row", "no", "no.", "nr", "unnamed: 0"}
 
 
@@ -34,7 +35,7 @@ class Block:
 
 def matrices_of(block: Block, q: int | None) -> list[Found]:
     heading = block.heading
-    q = heading.q or q or heading.suggested_q
+    q = heading.order or q or heading.suggested_q
     stated = heading.size or heading.parameters
     remarks = () if stated or block.bracketed else _trim(block, q)
     if stated or block.whole or heading.section or not block.gaps:
@@ -104,7 +105,8 @@ def _drop_first_row(block: Block) -> None:
 
 def _trim(block: Block, q: int | None) -> tuple[str, ...]:
     """Remove a line of dimensions, a row of column numbers and a column of row labels."""
-    rows, remarks = block.rows, ()
+    rows = block.rows
+    remarks: tuple[str, ...] = ()
     if len(rows) < 2 or len(rows[0]) > 1_000_000:
         return ()
     if len(rows[0]) < 16 and len(rows[0]) < len(rows[1]) and len(first := cells(rows[0])) == 2:
@@ -122,7 +124,7 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
     if start is not None and (corner or (len(first) > 3 and start + len(first) > (q or 2))):
         header, remarks = first, ("the first row is taken as column numbers",)
         _drop_first_row(block)
-    elif start == 0 and q and len(first) <= q and not (block.heading.native or header[1:]):
+    elif start == 0 and q and len(first) <= q and not (block.heading.standing or header[1:]):
         raise LineError(
             block.lines[0],
             "this row may be column numbers or entries; remove it, or put the line "
@@ -148,15 +150,22 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
 def _refuse_damaged_row(line: int, text: str, neighbour: str, found: Found) -> None:
     """A line beside the rows must not be dropped as a title if it is mostly a row."""
     n = found.values.shape[1]
-    words = [word for word in re.split(r'[\s,;|"\[\]()&]+', text) if word]
+    words = _WORD.findall(text)
     if len(neighbour) < 4 * n and len(cells(neighbour)) == 1:
-        digits = sum(sum(map(str.isdigit, w)) for w in words if "-" not in w[1:] and ":" not in w)
-        suspect = digits >= max(2, n - 2) and 2 * digits >= min(len("".join(words)), 2 * n)
+        strings = [w for w in words if 2 * len(w) > n - 2 and not re.search(r".[-:=]", w)]
+        digits = sum(map(str.isdigit, "".join(strings)))
+        suspect = digits >= max(2, n - 2) and 2 * digits >= min(len(text), 2 * n)
     else:
         numbers = sum(isinstance(parse_entry(word), float) or "^" in word for word in words)
         brackets = re.search(r"[\[(]\d++, ?\d++(, ?\d++)?[\])]", text)
-        suspect = 2 * numbers > n and len(words) >= n - 1 and not (brackets and numbers < 5)
+        is_title = brackets and numbers < 5 and not numbers == len(words) == n
+        suspect = 2 * numbers > n and len(words) >= n - 1 and not is_title
     if suspect:
-        odd = next((word for word in words if not isinstance(parse_entry(word), float)), text)
-        cause = f"{odd[:30]!r} is not a number or a field element; if the line is a title, start it"
-        raise LineError(line, f"{cause} with #")
+        raise not_a_row(line, text)
+
+
+def not_a_row(line: int, text: str) -> LineError:
+    words = _WORD.findall(text)
+    odd = next((word for word in words if not isinstance(parse_entry(word), float)), None)
+    cause = f"{odd[:30]!r} is not a number or a field element" if odd else "cannot read this row"
+    return LineError(line, f"{cause}; if the line is a title, start it with #")

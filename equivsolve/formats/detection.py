@@ -7,14 +7,15 @@ from equivsolve.errors import InputError
 from equivsolve.formats.alist import parse_alist
 from equivsolve.formats.expressions import parse_expressions
 from equivsolve.formats.files import decode
-from equivsolve.formats.found import Found
+from equivsolve.formats.found import Found, line_at
+from equivsolve.formats.headings import Titles
 from equivsolve.formats.json_codes import json_error, parse_json
 from equivsolve.formats.listing import parse_listing
 from equivsolve.formats.matlab_files import parse_mat
 from equivsolve.formats.matrix_market import BANNER, parse_matrix_market
 
-_JSON_OBJECTS = re.compile(r'^[ \t]*+(?:\[\s*+)*+(?:\{\s*+"|(?<=\[)\s*+"|\[\s++")', re.MULTILINE)
-_CONTINUED = re.compile(r"^(?:.*+(?<=\\)\n)++.*+", re.MULTILINE)
+_QUOTED_JSON = re.compile(r'^[ \t]*+((?:[\[{]\s*+)++)"', re.MULTILINE)
+_CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 
 
 def parse(data: bytes, q: int | None) -> list[Found]:
@@ -33,29 +34,37 @@ def parse(data: bytes, q: int | None) -> list[Found]:
 
 
 def _parse_text(text: str, q: int | None) -> list[Found]:
+    if text.startswith("# equivsolve:"):
+        return parse_listing(text, q)
+    if "```" in text:
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if "%" in text and (banner := BANNER.search(text, 0, 20_000)):
         return parse_matrix_market(text, banner, q)
     if "\\\n" in text:
         text = _CONTINUED.sub(_joined, text)
-    if ("[" in text or "Code(" in text) and not text.startswith("# equivsolve:"):
-        objects = _JSON_OBJECTS.search(text, 0, 2000)
-        start = (
-            len(text) - len(text.lstrip())
-            if objects is None
-            else text.rfind("\n", 0, objects.start()) + 1
-        )
-        start += len(text[start : start + 2000]) - len(text[start : start + 2000].lstrip())
-        try:
-            if text.startswith(("[", "{"), start) and (matrices := parse_json(text, start, q)):
-                return matrices
-            if objects:
-                return []
-        except json.JSONDecodeError as error:
-            if objects:
-                raise json_error(error) from None
-        if matrices := parse_expressions(text, q):
+    if "[" in text or "Code(" in text:
+        matrices = _parse_json(text, q)
+        if matrices is not None or (matrices := parse_expressions(text, q)):
             return matrices
     return parse_alist(text) or parse_listing(text, q)
+
+
+def _parse_json(text: str, q: int | None) -> list[Found] | None:
+    """None if the text is something else. Quotes mark JSON; bare lists may be GAP or Python."""
+    quoted = _QUOTED_JSON.search(text, 0, 2000)
+    opening = quoted or re.match(r"\s*+(\[)", text)
+    if not opening:
+        return None
+    try:
+        matrices = parse_json(text, opening.start(1), q)
+    except json.JSONDecodeError as error:
+        if quoted:
+            raise json_error(error) from None
+        return None
+    titles, line = Titles(text[: opening.start(1)]), line_at(text, opening.start(1))
+    for found in matrices if line > 1 else ():
+        titles.add_to(found, line)
+    return matrices if matrices or quoted else None
 
 
 def _joined(lines: re.Match[str]) -> str:

@@ -179,10 +179,9 @@ def _evaluate(
         for i, entry in enumerate(parsed):
             if entry is None:
                 raise EntryError((i,), _why_not(symbols[i]))
-            if names and isinstance(entry, float) and entry >= field.p > 0 and not found.modular:
+            if names and field.m > 1 and numbers[i] >= field.p and not found.modular:
                 cause = f"beside powers of {min(names)[:20]}, integers must be below {field.p}"
-                if field.m > 1:
-                    raise EntryError((i,), cause)
+                raise EntryError((i,), cause)
         numbers = _reduced(numbers, field, remarks) if found.modular else numbers
         values = elements(numbers, field, ask)
         values = values if table is None else table[values]
@@ -216,7 +215,7 @@ def _why_not(token: str) -> str:
 
 @lru_cache(maxsize=1 << 17)
 def _sum_of(terms: Terms, field: Field, root: int) -> int:
-    total = field.dtype(0)
+    total = np.zeros((), field.dtype)
     for coefficient, name, exponent in terms:
         if name is None:
             log = 0
@@ -230,5 +229,5 @@ def _sum_of(terms: Terms, field: Field, root: int) -> int:
         else:
             log = int(field.log[root])
         power = field.exp[log * exponent % (field.q - 1)]
-        total = field.add(total, field.multiply(power, coefficient % field.p))[()]
+        total = field.add(total, field.multiply(power, coefficient % field.p))
     return int(total)

@@ -22,7 +22,7 @@ from equivsolve.formats.found import (
     paired,
     roles_of,
 )
-from equivsolve.formats.headings import Heading, directive
+from equivsolve.formats.headings import Titles
 from equivsolve.formats.rows import cells, matrix_of, matrix_of_cells
 from equivsolve.formats.statements import SCALAR, Script
 from equivsolve.limits import checkpoint
@@ -58,34 +58,11 @@ class _List:
     nested: bool = False
 
 
-class _Headings:
-    """Native directives and titles count above a nested list too."""
-
-    def __init__(self, text: str) -> None:
-        self._lines, self._seen, self._heading = text.split("\n"), 0, Heading()
-
-    def add_to(self, found: Found, line: int) -> None:
-        heading = self._heading
-        for number, text in enumerate(self._lines[self._seen : line - 1], self._seen + 1):
-            text = text.strip()
-            try:
-                if pair := directive(text):
-                    heading.obey(*pair, number)
-                elif "[" not in text[:1] and "=" not in text:
-                    heading.overhear(text.lstrip("#%/ "), number)
-            except InputError as error:
-                raise LineError(number, error) from None
-        found.name, found.role = heading.name or found.name, found.role or heading.role
-        found.suggested_role = found.suggested_role or heading.suggested_role
-        found.q, found.polynomial = found.q or heading.q, found.polynomial or heading.polynomial
-        self._seen, self._heading = max(self._seen, line), heading.following()
-
-
 def parse_expressions(text: str, q: int | None) -> list[Found]:
     """The matrices that the text writes as expressions, if any."""
     if not _SIGN.search(text):
         return []
-    headings = _Headings(text)
+    headings = Titles(text)
     text = _COMMENTS.sub(lambda comment: "\n" * comment[0].count("\n"), text).replace("\0", "")
     script, matrices = Script(text), []
     stack: list[_List] = []

@@ -100,6 +100,8 @@ def decode(data: bytes) -> str:
         raise InputError("this is a binary file in no format that equivsolve reads")
     if not text.isascii():
         text = re.sub(r"[^\x00-\x7f]+", lambda found: found[0].translate(_PLAIN), text)
+    if "\x1b" in text:  # colours in a terminal's log
+        text = re.sub(r"\x1b\[[\d;]{0,30}[mK]", "", text)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\f", "\n").rstrip("\x1a")

@@ -1,8 +1,10 @@
 """What the lines above a matrix say about it: directives, printed headers and titles."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 from equivsolve.errors import InputError
 from equivsolve.formats.found import (
@@ -11,6 +13,7 @@ from equivsolve.formats.found import (
     GENERATOR,
     ORDER,
     Found,
+    LineError,
     order_of,
     parse_order,
     roles_of,
@@ -21,9 +24,10 @@ _DIRECTIVE = re.compile(
     r"|(code)\s*+(\d*+)$)",
     re.IGNORECASE,
 )
-_MAGMA = re.compile(r"\[(\d{1,9}), ?(\d{1,9})(?:, ?[\d. ]++)?\] .*\bCode\b(?: over\b(.*)|$)")
+_MAGMA = re.compile(r"\[(\d{1,9}), ?(\d{1,9})(?:, ?[\d. ]++)?\] .*\bLinear Code(?: over\b(.*)|$)")
 _MATLAB_FIELD = re.compile(rf"GF\({ORDER}\) array\.(?: Primitive [Pp]olynomial = ([^(]++))?")
 _GAP_FIELD = re.compile(rf"z = Z\({ORDER}\)$")
+_FIELD_SIZE = re.compile(rf"(?:q|[Ff]ield)[ :=]++{ORDER}")
 _LABEL = re.compile(r"([^\W\d][\w -]{0,40}?) *+(:=|=|:)?(?: *+GF\(.*)?$")
 
 
@@ -42,23 +46,29 @@ class Heading:
     """Magma's [n, k]."""
     line: int = 0
     """Where a line promised that a matrix follows."""
-    native: bool = False
     section: bool = False
-    """Whether a `# code` line opened this matrix, so that only a directive can end it."""
+    """Whether a `# code` line opened this matrix."""
+    standing: dict[str, Any] = field(default_factory=dict)
+    """What native directives have said. It holds for the later matrices too."""
 
     def following(self) -> "Heading":
-        """What still holds after a matrix: the native directives, and a field that text named."""
-        if not self.native:
-            return Heading(suggested_q=self.q or self.suggested_q)
-        return Heading(None, self.role, None, self.q, None, self.polynomial, native=True)
+        return Heading(suggested_q=self.q or self.suggested_q, standing=self.standing)
+
+    @property
+    def order(self) -> int | None:
+        """The field size, if it is stated."""
+        return self.q or self.standing.get("field")
 
     def describe(self, found: Found) -> Found:
-        found.role, found.suggested_role = self.role, self.suggested_role
-        found.q, found.suggested_q, found.polynomial = self.q, self.suggested_q, self.polynomial
+        """Add these facts to what is known of a matrix."""
+        found.role = found.role or self.standing.get("matrix") or self.role
+        found.suggested_role = found.suggested_role or self.suggested_role
+        found.q, found.suggested_q = found.q or self.order, found.suggested_q or self.suggested_q
+        found.polynomial = found.polynomial or self.polynomial or self.standing.get("polynomial")
         if self.section:
-            found.name = self.name
-            return found
-        found.call(self.name)
+            found.name = self.name or found.name
+        elif not found.name:
+            found.call(self.name)
         if self.parameters:
             found.role = found.role or GENERATOR
         return found
@@ -70,14 +80,15 @@ class Heading:
                 raise InputError(f"the file has version {value[:20]}; this equivsolve reads 1")
             return
         if key == "field":
-            if not self.line or self.q is not None:
-                self.polynomial = None  # that of an earlier field
-            self.q, self.native = parse_order(re.split(r"\s[#%]", value)[0]), True
+            q = parse_order(re.split(r"\s[#%]", value)[0])
+            # A polynomial ends with its field.
+            polynomial = self.standing.get("polynomial") if q == self.order else self.polynomial
+            self.standing = self.standing | {"field": q, "polynomial": polynomial}
         elif key == "polynomial":
-            self.polynomial, self.native = value, True
+            self.polynomial, self.standing = value, self.standing | {key: value}
         elif key == "matrix":
-            self.role, self.native = roles_of(re.split(r"\s[#%]", value)[0])[0], True
-            if self.role is None:
+            self.standing = self.standing | {key: roles_of(re.split(r"\s[#%]", value)[0])[0]}
+            if self.standing[key] is None:
                 raise InputError(f"the matrix must be generator or check, not {value[:40]!r}")
         elif key == "size":
             self.size = _size(value) or self.size
@@ -86,25 +97,52 @@ class Heading:
         self.line = line
 
     def overhear(self, text: str, line: int) -> None:
-        """Take in a line of prose or a comment."""
+        """Take in a line of prose, which may be a header that some system printed."""
         if header := _MAGMA.match(text):
             self.parameters, self.line = (int(header[1]), int(header[2])), line
             if header[3] and not FIELD_CALL.search(header[3]):
                 raise InputError(f"the code is over{header[3][:40]}, which is not a finite field")
-            self.q = mentioned_field(header[3] or "") or self.q
-        elif "Additive Code" in text:
+        elif "Additive Code over" in text:
             raise InputError("this is an additive code, not a linear one")
         elif header := _MATLAB_FIELD.search(text):
             self.q, self.polynomial = order_of(header[1], header[2]), header[3]
         elif header := _GAP_FIELD.match(text):
             self.q = order_of(header[1], header[2])
-        elif "GF" in text:
-            self.suggested_q = mentioned_field(text) or self.suggested_q
+        if self.parameters and not self.q:  # Magma may wrap its header
+            self.q = mentioned_field(text)
+        self.note(text)
+
+    def note(self, text: str) -> None:
+        """Take in a title or a comment."""
+        if (size := _FIELD_SIZE.fullmatch(text)) or "GF" in text:
+            with suppress(InputError):
+                q = order_of(*size.groups()) if size else mentioned_field(text)
+                self.suggested_q = q or self.suggested_q
         if len(text) < 300:
             name, role, suggested = _label(text)
             self.name = self.name if self.section else name or self.name
-            self.role = self.role if self.native and self.role else role or self.role
-            self.suggested_role = suggested or self.suggested_role
+            self.role, self.suggested_role = role or self.role, suggested or self.suggested_role
+
+
+class Titles:
+    """Native directives and titles count above a nested list too."""
+
+    def __init__(self, text: str) -> None:
+        self._lines, self._seen, self._heading = text.split("\n"), 0, Heading()
+
+    def add_to(self, found: Found, line: int) -> None:
+        heading = self._heading
+        for number, text in enumerate(self._lines[self._seen : line - 1], self._seen + 1):
+            text = text.strip()
+            try:
+                if pair := directive(text):
+                    heading.obey(*pair, number)
+                elif "[" not in text[:1] and "=" not in text:
+                    heading.note(text.lstrip("#%/ "))
+            except InputError as error:
+                raise LineError(number, error) from None
+        heading.describe(found)
+        self._seen, self._heading = max(self._seen, line), heading.following()
 
 
 @lru_cache(maxsize=256)
@@ -123,13 +161,13 @@ def _size(text: str) -> tuple[int, int] | None:
 @lru_cache(maxsize=256)
 def _label(text: str) -> tuple[str | None, str | None, str | None]:
     """The name that a line gives the next matrix, the role that it states, and one it suggests."""
-    if label := _LABEL.match(text):
+    if text != "sep=" and (label := _LABEL.match(text)):  # that is Excel naming its separator
         stated = roles_of(label[1])[0]
         is_name = label[1].isidentifier() and (label[2] in ("=", ":=") or len(label[1]) < 3)
         if stated or is_name:
             return label[1] if is_name else None, stated, None
     words = text.lower()
-    check = bool(re.search(r"parity.check|check.matri", words))
+    check = bool(re.search(r"parity.check|check.matri|^matrix\W+check$", words))
     if check == bool(re.search(r"generat(or|ing).matri", words)):
         return None, None, None
     return None, None, CHECK if check else GENERATOR

@@ -14,6 +14,7 @@ from equivsolve.formats.found import (
     TOO_DEEP,
     Found,
     LineError,
+    check_role,
     paired,
     parse_order,
     roles_of,
@@ -92,10 +93,13 @@ def _walk_object(
     if (polynomial := facts.get("polynomial")) is not None:
         if isinstance(polynomial, list):
             polynomial = "+".join(f"{c}*x^{i}" for i, c in enumerate(polynomial[::-1]))
-        known.polynomial = str(polynomial).replace("+-", "-")
+        known.polynomial = str(polynomial).replace("+-", "-").removesuffix(".0")
     for key in ("matrix", "type", "kind"):
         if isinstance(facts.get(key), str):
-            known.role = roles_of(facts[key][:100])[0] or known.role
+            role = roles_of(facts[key][:100])[0]
+            if key == "matrix":
+                check_role(role or facts[key])
+            known.role = role or known.role
     matrices = []
     for key, item in value.items():
         plain = key.strip()

@@ -14,9 +14,18 @@ import numpy as np
 
 from equivsolve.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.formats.blocks import Block, matrices_of
+from equivsolve.formats.blocks import Block, matrices_of, not_a_row
 from equivsolve.formats.entries import is_binary, names_in, parse_entry
-from equivsolve.formats.found import CHECK, GENERATOR, Found, LineError, order_of, paired, roles_of
+from equivsolve.formats.found import (
+    CHECK,
+    GENERATOR,
+    Found,
+    LineError,
+    line_at,
+    order_of,
+    paired,
+    roles_of,
+)
 from equivsolve.formats.headings import Heading, directive
 from equivsolve.formats.rows import SHAPE, cells, digit_count
 from equivsolve.limits import checkpoint
@@ -26,6 +35,7 @@ _COMMENT = re.compile(r"#(?![A-Z/0]++[!?]|N/A)|(?<!\{)%|(?<!:)//")  # but not a 
 _OPENING = re.compile(r"\s*+(?:>>\s*+)?(?:([^\W\d]\w*+)\s*+:?=\s*+)?(?:(\w++)\(\s*+)?\[")
 _CASTS = {None, "gf", "sparse", "logical", "double", "uint8", "int8"}
 _CLOSING = re.compile(r"\s*+(?:,\s*+(\d{1,9})\s*+(?:,\s*+(\d{1,9})\s*+)?)?\)?[\s,;\"]*+")
+_NEAR_MISS = re.compile(r"^[^#%\n]{0,80}?\d(?:[ \t,;]*+\d){4}.*", re.MULTILINE)
 _COLUMNS = re.compile(r"Columns? (\d{1,9})(?: (?:through|and) (\d{1,9}))?:?$")
 _SHORT_NAME = re.compile(r"[^\W\d]\d{0,2}|alpha|omega|zeta\d*|.*\.1|Z\(.*")
 _PARAMETERS = re.compile(r"\s*+[\[(]++(\d{1,6}), ?(\d{1,6})(, ?\d++)?[\])]++[\s:,;\"]*+")
@@ -39,6 +49,8 @@ def parse_listing(text: str, q: int | None) -> list[Found]:
         reader.finish()
     except InputError as error:
         raise LineError(reader.number, error) from None
+    if not reader.blocks and (near_miss := _NEAR_MISS.search(text, 0, 100_000)):
+        raise not_a_row(line_at(text, near_miss.start()), near_miss[0])
     matrices = []
     for block in reader.blocks:
         checkpoint()
@@ -165,6 +177,8 @@ class _Reader:
             self._bracket_continues(line)
         elif not text:
             self._gap += 1
+        elif "|" in text and not text.strip("|-+: "):
+            return  # a rule in a table
         elif text in ("{", "{@", "{*"):
             self._end_block()
             self._sets.append(self.number)
@@ -188,7 +202,7 @@ class _Reader:
     def _is_title(self, parameters: re.Match[str]) -> bool:
         """Whether [7,4,3] on a line of its own stands for a code rather than for a row."""
         n, k = int(parameters[1]), int(parameters[2])
-        return self._block is None and n >= max(k, self._heading.q or 3)
+        return self._block is None and n >= max(k, self._heading.order or 3)
 
     def _opens(self, opening: re.Match[str], line: str) -> bool:
         """Whether this bracket holds entries. One that is given to G or H has to."""
@@ -262,7 +276,7 @@ class _Reader:
         if not (found := directive(text)):
             self._gap += 1
             if self._block is None:
-                self._heading.overhear(text.lstrip("#%/ "), self.number)
+                self._heading.note(text.lstrip("#%/ "))
             return
         key, value = found
         if key == "code" and (verbatim := directive(line)) and line.startswith("# code: "):
@@ -284,7 +298,7 @@ class _Reader:
                 self.blocks[-1].below = None
             self._prose = None
             return
-        if text.startswith("[") and " Code" in text:
+        if text.startswith("[") and "Linear Code" in text:
             self._end_heading()
         self._heading.overhear(text, self.number)
         corner = re.match(r'(?:""|id|index|row|)([,;\t])\s*+"?\w', line or text, re.IGNORECASE)

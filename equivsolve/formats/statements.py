@@ -84,7 +84,7 @@ class Script:
                 raise InputError(
                     f"the matrix stands in {call[:30]}(...); nothing is ever evaluated"
                 )
-        if re.search(r"[\w)\]]\s*+[+@]\s*+$|\]\s*+\*\s*+$", statement):
+        if re.search(r"(?:[\w)\]] *+[-+@] *+|~)(?:[\w.]++\(\s*+)?$|\]\s*+\*\s*+$", statement):
             raise InputError("the matrix is part of a formula; nothing is ever evaluated")
         names = _NAME.findall(statement)
         name = names[-1] if names else None
