@@ -1,19 +1,19 @@
-"""Tell the formats apart by their content."""
+"""Tell the formats apart by their content.
+
+Parsers that a file of plain rows does not need are imported on demand, to keep start-up short.
+"""
 
 import json
 import re
 
 from equivsolve.errors import InputError
 from equivsolve.formats.alist import parse_alist
-from equivsolve.formats.expressions import parse_expressions
 from equivsolve.formats.files import decode
 from equivsolve.formats.found import Found, line_at
 from equivsolve.formats.headings import Titles
-from equivsolve.formats.json_codes import json_error, parse_json
 from equivsolve.formats.listing import parse_listing
-from equivsolve.formats.matlab_files import parse_mat
-from equivsolve.formats.matrix_market import BANNER, parse_matrix_market
 
+_BANNER = re.compile(r'^[ \t"]*+%%?MatrixMarket\b(.*)', re.MULTILINE | re.IGNORECASE)
 _QUOTED_JSON = re.compile(r'^[ \t]*+((?:[\[{]\s*+)++)"', re.MULTILINE)
 _CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 
@@ -21,10 +21,12 @@ _CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 def parse(data: bytes, q: int | None) -> list[Found]:
     """The matrices in a file, at least one. `q` is the field size that the user gave."""
     if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
-        from equivsolve.formats.numpy_files import parse_npy, parse_npz  # zipfile is slow to import
+        from equivsolve.formats.numpy_files import parse_npy, parse_npz
 
         matrices = parse_npz(data) if data.startswith(b"PK") else parse_npy(data)
     elif data.startswith(b"MATLAB ") and b" MAT-file" in data[:20]:
+        from equivsolve.formats.matlab_files import parse_mat
+
         matrices = parse_mat(data)
     else:
         matrices = _parse_text(decode(data), q)
@@ -38,11 +40,15 @@ def _parse_text(text: str, q: int | None) -> list[Found]:
         return parse_listing(text, q)
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
-    if "%" in text and (banner := BANNER.search(text, 0, 20_000)):
+    if "%" in text and (banner := _BANNER.search(text, 0, 20_000)):
+        from equivsolve.formats.matrix_market import parse_matrix_market
+
         return parse_matrix_market(text, banner, q)
     if "\\\n" in text:
         text = _CONTINUED.sub(_joined, text)
     if "[" in text or "Code(" in text:
+        from equivsolve.formats.expressions import parse_expressions
+
         matrices = _parse_json(text, q)
         if matrices is not None or (matrices := parse_expressions(text, q)):
             return matrices
@@ -51,6 +57,8 @@ def _parse_text(text: str, q: int | None) -> list[Found]:
 
 def _parse_json(text: str, q: int | None) -> list[Found] | None:
     """None if the text is something else. Quotes mark JSON; bare lists may be GAP or Python."""
+    from equivsolve.formats.json_codes import json_error, parse_json
+
     quoted = _QUOTED_JSON.search(text, 0, 2000)
     opening = quoted or re.match(r"\s*+(\[)", text)
     if not opening:

@@ -14,7 +14,6 @@ from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_ord
 from equivsolve.formats.integers import Numbers, first_repeat
 from equivsolve.jit import Array
 
-BANNER = re.compile(r'^[ \t"]*+%%?MatrixMarket\b(.*)', re.MULTILINE | re.IGNORECASE)
 _RECORD = re.compile(r"(Field|PrimitiveP\(x\)|Format|matrix):[ \t,;]*+([^\s,;\"]++)", re.IGNORECASE)
 _RECORDS = re.compile(r'^[ \t"]*+%++[ \t,;]*+((?:field|matrix):.*)', re.MULTILINE | re.IGNORECASE)
 _ENCODINGS = ("AdditiveInt", "PowerInt", "VectorInt")
