@@ -17,6 +17,7 @@ from functools import partial
 from itertools import islice
 from multiprocessing.connection import Connection, Pipe, wait
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
 
 from equivsolve.errors import InputError
@@ -187,14 +188,23 @@ def python_command(module: str, function: str) -> list[str]:
 
 class _Worker(Tethered):
     def __init__(self, threads: int) -> None:
+        # A killed task cannot remove its temporary files, so they go where `stop` can.
+        self._scratch = TemporaryDirectory(prefix="equivsolve-", ignore_cleanup_errors=True)
         self.pipe, theirs = Pipe()
         with theirs:
             command = [*python_command(__name__, "_serve"), str(theirs.fileno())]
-            super().__init__(command, threads, pass_fds=[theirs.fileno()], stdin=subprocess.DEVNULL)
+            super().__init__(
+                command,
+                threads,
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                env={"TMPDIR": self._scratch.name},
+            )
 
     def stop(self) -> None:
         super().stop()
         self.pipe.close()
+        self._scratch.cleanup()
 
 
 def _serve(descriptor: str) -> None:

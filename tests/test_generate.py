@@ -1,10 +1,10 @@
 import json
-from itertools import permutations
+from itertools import product
 
 import pytest
 from equivsolve.instances.families import FAMILIES
 
-from equivsolve import instances, solve, verify
+from equivsolve import instances, solve
 from equivsolve.bench.manifest import read_suite
 
 EXAMPLES = [
@@ -41,17 +41,13 @@ def test_the_engine_confirms_the_expected_answer(run, tmp_path, example):
     assert solve(*first, also=also, notion=case.notion, swap=case.swap).status == case.expected
 
 
-def test_no_answer_is_written_without_a_proof(run, tmp_path):
-    for seed in range(12):
-        run("generate", "near-miss", 5, 2, "--seed", seed, "--into", tmp_path)
+def test_no_answer_is_written_without_a_proof(run, tmp_path, monkeypatch):
     run("generate", "near-miss", 9, 4, "--field", 5, "--notion", "monomial", "--into", tmp_path)
     run("generate", "doubly-even", 8, "--independent", "--into", tmp_path)
-    *misses, scaled, independent = read_suite(tmp_path)
-    assert scaled.expected is independent.expected is None
-    assert {case.expected for case in misses} == {None, "not_equivalent"}
-    for case in misses:
-        if case.expected:
-            assert not any(verify(*case.load().codes(), p) for p in permutations(range(5)))
+    monkeypatch.setattr(instances, "near_miss", instances.disguise)  # a miss that is equivalent
+    for q, k in product((2, 3, 4), (3, 6)):
+        run("generate", "near-miss", 9, k, "--field", q, "--into", tmp_path)
+    assert [case.expected for case in read_suite(tmp_path)] == [None] * 8
 
 
 def test_the_same_seed_gives_the_same_files_and_nothing_is_overwritten(run, tmp_path):

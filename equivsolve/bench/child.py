@@ -49,6 +49,8 @@ def main() -> None:
     settings = job["settings"]
     solver: Callable[[Problem, float], _Answer]
     if settings["solver"] == "bliss":
+        # igraph would import matplotlib, which takes longer than most cases.
+        sys.modules["matplotlib"] = None  # type: ignore[assignment]
         from equivsolve.bench.bliss import by_bliss as solver
     else:
         solver = partial(_by_equivsolve, settings)

@@ -22,7 +22,7 @@ from equivsolve.workers import Tethered
 
 _START_UP = 600.0  # seconds: enough to compile every kernel on a busy machine
 _GRACE = 1.0
-_INTERVAL = 0.05
+_INTERVAL = 0.2  # between samples of memory: more often would take a visible share of a core
 
 
 def run_isolated(
