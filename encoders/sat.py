@@ -1,8 +1,8 @@
 """The model as incremental CNF, for Glucose through python-sat.
 
-"At most one" is a sequential counter (Sinz), which can grow by one variable at a time. Glucose is
-used because it keeps what it learned across calls, costs little per call, and can run for a bounded
-number of conflicts without taking over Ctrl-C.
+Two assignments that share a coordinate or a position get their binary clause when a solution first
+holds both. Glucose is used because it keeps what it learned across calls, costs little per call,
+and can run for a bounded number of conflicts without taking over Ctrl-C.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from pysat.solvers import Glucose4
 from .model import Assignment, Clause, Solver
 
 _CONFLICTS_PER_POLL = 2000
-_STALE_CLAUSES = 20_000
+_STALE_CLAUSES = 2000
 
 
 class SatSolver(Solver):
@@ -22,26 +22,20 @@ class SatSolver(Solver):
 
     def _start(self) -> None:
         self._sat = Glucose4()
-        self._count = self._encoded = 0
-        self._rows: dict[int, dict[int, int]] = {}
-        self._counters: dict[int, int] = {}  # "some so far holds", by i and by ~j
+        self._variables: dict[Assignment, int] = {}
+        self._assignments: list[Assignment] = []
+        self._encoded = 0
 
-    def _variable(self, assignment: Assignment) -> int:
-        i, j = assignment
-        row = self._rows.setdefault(i, {})
-        if j not in row:
-            row[j] = x = self._count = self._count + 1
-            for line in (i, ~j):
-                before, self._counters[line] = self._counters.get(line), x
-                if before:
-                    self._counters[line] = now = self._count = self._count + 1
-                    for clause in ((-x, -before), (-x, now), (-before, now)):
-                        self._sat.add_clause(clause)
-        return row[j]
+    def _literals(self, assignments: tuple[Assignment, ...]) -> list[int]:
+        for assignment in assignments:
+            if assignment not in self._variables:
+                self._assignments.append(assignment)
+                self._variables[assignment] = len(self._assignments)
+        return [self._variables[assignment] for assignment in assignments]
 
     def _encode(self, clause: Clause) -> None:
-        literals = [-self._variable(a) for a in clause.given]
-        self._sat.add_clause(literals + [self._variable(a) for a in clause.options])
+        premises = [-x for x in self._literals(clause.given)]
+        self._sat.add_clause(premises + self._literals(clause.options))
         self._encoded += 1
 
     def add(self, clause: Clause) -> None:
@@ -54,14 +48,26 @@ class SatSolver(Solver):
             self._encode(live)
 
     def choose(self, given: tuple[Assignment, ...], coordinate: int) -> int | None:
-        assumptions = [self._variable(assignment) for assignment in given]
+        assumptions = self._literals(given)
         while True:
             self._sat.conf_budget(_CONFLICTS_PER_POLL)
             verdict = self._sat.solve_limited(assumptions, expect_interrupt=True)
-            if verdict is not None:
-                break
+            if verdict is False:
+                return None
+            if verdict and (images := self._injection()) is not None:
+                return images[coordinate]
             self._poll()
-        if not verdict:
-            return None
-        values = self._sat.get_model()
-        return next(j for j, x in self._rows[coordinate].items() if values[x - 1] > 0)
+
+    def _injection(self) -> dict[int, int] | None:
+        """The solution, or None once clauses have been added against its clashes."""
+        lines: dict[int, list[int]] = {}
+        holding = [x for x in self._sat.get_model() if x > 0]
+        clashed = False
+        for x in holding:
+            i, j = self._assignments[x - 1]
+            for line in (lines.setdefault(i, []), lines.setdefault(~j, [])):
+                for other in line:
+                    self._sat.add_clause([-other, -x])
+                    clashed = True
+                line.append(x)
+        return None if clashed else dict(self._assignments[x - 1] for x in holding)

@@ -1,6 +1,7 @@
 """How kernels are compiled, and the bit tricks that they share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,12 +18,28 @@ unsigned = cast(Callable[[Any], int], np.uint64)
 """An index that numba need not test for being negative, which lets its loop be vectorised."""
 
 
-def kernel(function: _F) -> _F:
+def _compiled(function: _F, **options: bool) -> _F:
     """Compile on first use, release the GIL, and cache the machine code if there is a place."""
+    jit = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
-        return cast(_F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(_F, jit(cache=True)(function))
     except RuntimeError:  # no writable cache directory
-        return cast(_F, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(_F, jit()(function))
+
+
+def kernel(function: _F) -> _F:
+    """A compiled function that may make arrays."""
+    return _compiled(function, _nrt=True)
+
+
+def lean_kernel(function: _F) -> _F:
+    """One that makes none. It counts no references, which can cost more than a short loop."""
+    return _compiled(function, _nrt=False)
+
+
+def inner_kernel(function: _F) -> _F:
+    """A lean kernel that is always inlined into the kernels that call it."""
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def _count_ones(_context: Any, word: Any) -> Any:
@@ -36,7 +53,7 @@ popcount: Callable[[Any], int] = intrinsic(_count_ones)
 """The processor's count of set bits in a uint64. For use inside kernels."""
 
 
-@kernel
+@inner_kernel
 def mix(value: Any) -> Any:
     """Scramble 64 bits, one to one (the finaliser of Steele, Lea and Flood's SplitMix64)."""
     x = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)

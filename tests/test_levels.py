@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from brute import all_words
-from equivsolve.instances import doubly_even_code, self_dual_code, toric_codes
 
 from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
+from equivsolve.instances import doubly_even_code, self_dual_code, toric_codes
 from equivsolve.levels import listing, plans
 from equivsolve.levels.information_sets import information_sets
 from equivsolve.levels.listing import Lister
@@ -94,7 +94,7 @@ def test_a_long_sample_holds_exactly_the_lightest_words(q, n):
     space = self_dual_code(n, q)._compact()[0]
     sampler = Sampler(space, n, seed=1)
     sampler.run(2e7, np.zeros(1, np.int64))
-    sampled = {w: spelled(space.field, sampler.dense(v)) for w, v in sampler.levels().items()}
+    sampled = {w: spelled(space.field, sampler.words(w)) for w in sampler.counts()}
     assert sampled == {
         w: spelled(space.field, v) for w, v in Lister(space).levels(0, n).words.items()
     }

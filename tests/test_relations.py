@@ -5,12 +5,12 @@ from collections import Counter
 import numpy as np
 import pytest
 from brute import random_map, small_matrix, small_pairs, witness_set
-from equivsolve.instances import disguise, doubly_even_code, near_miss, random_code, self_dual_code
 
 from equivsolve import Code, automorphisms, solve, witnesses
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
+from equivsolve.instances import disguise, doubly_even_code, near_miss, random_code, self_dual_code
 from equivsolve.relations import words as word_relations
 from equivsolve.search import schedule, search
 from equivsolve.search.fingerprints import RUNGS, fingerprint
@@ -94,7 +94,7 @@ def test_answers_with_each_relation_alone_and_symmetry_at_once(kinds, monkeypatc
     monkeypatch.setattr(schedule.Schedule, "_take", only(kinds))
     monkeypatch.setattr(schedule, "_LEAST_SEARCH", 1e8)
     monkeypatch.setattr(schedule, "_MOST_SPACES", 4)
-    monkeypatch.setattr(search, "_DEAD_ENDS_BEFORE_SYMMETRY", 1)
+    monkeypatch.setattr(search, "_FAILURES_BEFORE_SYMMETRY", 0)
     rng = np.random.default_rng(len(str(kinds)))
     for notion, q, n in 4 * [
         ("permutation", 2, 6),

@@ -4,7 +4,7 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import Field, exp_of, log_of, times
-from equivsolve.jit import Array, kernel, mix
+from equivsolve.jit import Array, lean_kernel, mix
 from equivsolve.limits import checkpoint
 
 
@@ -41,7 +41,7 @@ def series(space: Echelon, up_to_scalars: bool) -> tuple[Array, Array]:
     return first, logs
 
 
-@kernel
+@lean_kernel
 def _hash_columns(
     tables: Array, rows: Array, offset: int, scaled: bool, logs: Array, hashes: Array
 ) -> None:
@@ -57,7 +57,7 @@ def _hash_columns(
             hashes[j] += salt * np.uint64(entry)
 
 
-@kernel
+@lean_kernel
 def _match_columns(
     tables: Array, rows: Array, scaled: bool, logs: Array, hashes: Array, slots: Array, first: Array
 ) -> None:

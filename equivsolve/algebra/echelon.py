@@ -7,7 +7,7 @@ import numpy as np
 
 from equivsolve.algebra.field import Field, add_multiple, inverse, times
 from equivsolve.algebra.products import pack, product, unpack
-from equivsolve.jit import Array, kernel, unsigned, wide
+from equivsolve.jit import Array, lean_kernel, unsigned, wide
 from equivsolve.limits import checkpoint, require_memory
 
 
@@ -118,7 +118,7 @@ def _reduce_block(field: Field, block: Array) -> tuple[Array, Array]:
     return rows[:rank], pivots[:rank]
 
 
-@kernel
+@lean_kernel
 def _eliminate_bits(rows: Array, columns: int, pivots: Array) -> int:
     rank = 0
     for column in range(columns):
@@ -139,7 +139,7 @@ def _eliminate_bits(rows: Array, columns: int, pivots: Array) -> int:
     return rank
 
 
-@kernel
+@lean_kernel
 def pivot_on(tables: Array, rows: Array, row: int, column: int) -> None:
     """Make `column` the unit vector with its 1 in `row`, where it must not be zero."""
     chosen = rows[row]
@@ -152,7 +152,7 @@ def pivot_on(tables: Array, rows: Array, row: int, column: int) -> None:
             add_multiple(tables, rows[i], rows[i], chosen, factor)
 
 
-@kernel
+@lean_kernel
 def eliminate(tables: Array, rows: Array, columns: int, pivots: Array) -> int:
     """Gauss–Jordan in place, with pivots among the first `columns` columns. Returns the rank."""
     rank = 0

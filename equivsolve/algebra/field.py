@@ -12,7 +12,7 @@ import numpy as np
 
 from equivsolve.algebra.conway import companion, conway, prime_factors
 from equivsolve.errors import InputError
-from equivsolve.jit import Array, kernel
+from equivsolve.jit import Array, inner_kernel, lean_kernel
 
 MAX_ORDER = 65_536
 
@@ -111,27 +111,27 @@ def _powers(p: int, polynomial: tuple[int, ...]) -> Array:
 # The same arithmetic for kernels. `tables` is `Field.tables`: p, q, log, Zech's log, exp.
 
 
-@kernel
+@inner_kernel
 def log_of(tables: Array, a: Any) -> Any:
     return tables[2 + a]
 
 
-@kernel
+@inner_kernel
 def exp_of(tables: Array, exponent: Any) -> Any:
     return tables[2 + 2 * tables[1] + exponent]
 
 
-@kernel
+@inner_kernel
 def times(tables: Array, a: Any, b: Any) -> Any:
     return tables[2 + 2 * tables[1] + tables[2 + a] + tables[2 + b]]
 
 
-@kernel
+@inner_kernel
 def inverse(tables: Array, a: Any) -> Any:
     return tables[1 + 3 * tables[1] - tables[2 + a]]
 
 
-@kernel
+@lean_kernel
 def add_multiple(tables: Array, target: Array, base: Array, row: Array, factor: int) -> None:
     """target = base + factor · row. The target may be the base."""
     p, q = tables[0], tables[1]

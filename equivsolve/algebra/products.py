@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from equivsolve.algebra.field import Field, add_multiple, field_of
-from equivsolve.jit import Array, kernel, wide
+from equivsolve.jit import Array, kernel, lean_kernel, wide
 from equivsolve.limits import checkpoint, require_memory
 
 
@@ -96,7 +96,7 @@ def _extension(field: Field, a: Array, b: Array) -> Array:
     return out
 
 
-@kernel
+@lean_kernel
 def _plain(tables: Array, a: Array, b: Array, out: Array) -> None:
     for i in range(len(a)):
         for j in range(len(b)):

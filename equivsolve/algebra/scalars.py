@@ -12,7 +12,7 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import log_of
-from equivsolve.jit import Array, kernel, wide
+from equivsolve.jit import Array, lean_kernel, wide
 from equivsolve.limits import checkpoint
 
 
@@ -46,7 +46,7 @@ def _link_all(source: Echelon, target: Echelon, sign: int, parent: Array, logs: 
     return True
 
 
-@kernel
+@lean_kernel
 def _flatten(order: int, parent: Array, logs: Array, j: int) -> None:
     """Point j straight at its root, and the rest of its path at their grandparents."""
     while parent[parent[j]] != parent[j]:
@@ -58,7 +58,7 @@ def _flatten(order: int, parent: Array, logs: Array, j: int) -> None:
             at = up
 
 
-@kernel
+@lean_kernel
 def _link(
     tables: Array,
     source: Array,

@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.code import Code
-from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.syndromes import (
     Packing,
     Rule,
@@ -26,7 +25,7 @@ from equivsolve.groebner.syndromes import (
     table_bytes,
 )
 from equivsolve.groebner.words import EXPONENT, ascending, compare, multiply
-from equivsolve.jit import Array, wide
+from equivsolve.jit import Array, inner_kernel, wide
 from equivsolve.limits import checkpoint, phase, require_memory
 
 # Forms so far; the next to extend in the level below and in this one; whether two standard words

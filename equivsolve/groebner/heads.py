@@ -11,10 +11,9 @@ its words there, so the form and the word, each divided by x, are both forms, an
 import numpy as np
 
 from equivsolve.groebner.forms import LAST, Forms
-from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.syndromes import Rule, add, slot_of
 from equivsolve.groebner.words import compare, divide, multiply
-from equivsolve.jit import Array, wide
+from equivsolve.jit import Array, inner_kernel, wide
 from equivsolve.limits import memory, phase, require_memory
 
 PARENT, VARIABLE, TAIL = range(3)

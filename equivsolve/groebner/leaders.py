@@ -14,7 +14,6 @@ met, so a coset's number tells its weight.
 import numpy as np
 
 from equivsolve.code import Code
-from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.syndromes import (
     Packing,
     Rule,
@@ -25,7 +24,7 @@ from equivsolve.groebner.syndromes import (
     table_bytes,
 )
 from equivsolve.groebner.terms import Terms, blank_terms
-from equivsolve.jit import Array, wide
+from equivsolve.jit import Array, inner_kernel, wide
 from equivsolve.limits import checkpoint, require_memory
 
 # A word is a shorter word and one more letter, coordinate · q + element. Word 0 is the zero word.

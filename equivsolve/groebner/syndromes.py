@@ -12,8 +12,7 @@ import numpy as np
 from equivsolve.algebra.products import pack, product
 from equivsolve.code import Code
 from equivsolve.errors import LimitError
-from equivsolve.groebner.inner import inner_kernel
-from equivsolve.jit import Array, mix, wide
+from equivsolve.jit import Array, inner_kernel, mix, wide
 from equivsolve.limits import checkpoint, require_memory
 
 Rule = tuple[int, int, int, int, int]

@@ -9,9 +9,8 @@ does keep words that are not standard, over GF(8) for one.
 import numpy as np
 
 from equivsolve.algebra.field import Field
-from equivsolve.groebner.inner import inner_kernel
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array
+from equivsolve.jit import Array, inner_kernel
 from equivsolve.limits import checkpoint
 
 EXPONENT = 0xFFFFFFFF

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, pivot_on
-from equivsolve.jit import Array, kernel, mix, wide
+from equivsolve.jit import Array, lean_kernel, mix, wide
 from equivsolve.limits import checkpoint
 
 
@@ -52,7 +52,7 @@ def information_sets(space: Echelon) -> list[InformationSet]:
     return sets
 
 
-@kernel
+@lean_kernel
 def _exchange(
     tables: Array, rows: Array, pivots: Array, owner: Array, steps: int, seed: int
 ) -> None:

@@ -6,6 +6,7 @@ information sets or the threads. That is why a "not equivalent" may rest on it.
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from math import exp, lgamma, log
 
 import numpy as np
 
@@ -63,6 +64,17 @@ class Lister:
         best = plan(q, n, k, tuple(ideal_overlaps(n, k)), weight)
         return best.cost + (len(best.sweeps) - 1) * elimination_cost(q, k, n)
 
+    def first_plentiful(self, above: int) -> tuple[int, float]:
+        """The next weight at which a random code like this has enough words, and about how many."""
+        q, n, k = self.space.field.q, self.space.n, self.space.k
+        step = self.divisor
+        for w in range(above - above % step + step, n + 1, step):
+            logarithm = lgamma(n + 1) - lgamma(w + 1) - lgamma(n - w + 1) + log(step)
+            logarithm += (w - 1) * log(q - 1) - (n - k) * log(q)
+            if logarithm > log(min(self.enough, q ** min(k, 20) / n)):
+                return w, exp(min(logarithm, log(self.most)))
+        return n, 1.0
+
     def levels(self, above: int, weight: int) -> Levels:
         """The words heavier than `above`, up to `weight` or the first weight that gives enough."""
         known = self._listed.get(above)
@@ -118,20 +130,21 @@ class Lister:
             depth = how.radius - how.inner
             outer_rows = depth if how.radius == k else k
             table = self._table(tables, rows, how)
-            earlier = pivots[:done], radii[:done]
-            kernels.sweep(
-                tables, rows, columns, outer_rows, depth, table, *earlier, share, found, stop
-            )
+            outer = rows, columns, outer_rows, depth
+            scratch, earlier = kernels.workspace(rows, depth, table), (pivots[:done], radii[:done])
+            kernels.sweep(tables, *outer, table, scratch, *earlier, share, found, stop)
         return found
 
-    def _table(self, tables: Array, rows: Array, how: Sweep) -> tuple[Array, Array, Array, Array]:
+    def _table(self, tables: Array, rows: Array, how: Sweep) -> kernels.Table:
         field, (k, n) = self.space.field, rows.shape
-        sums = np.zeros((how.entries, n), field.dtype)
-        planes = np.zeros((-(-(n - k) // 64), (field.q - 1).bit_length(), how.entries), np.uint64)
-        sizes = np.zeros(how.entries, np.int64)
-        lowest = how.radius - how.inner
-        ends = kernels.fill_table(tables, rows, lowest, how.inner, sums, planes, sizes)
-        return sums, planes, sizes, ends
+        table = (
+            np.zeros((how.entries, n), field.dtype),
+            np.zeros((-(-(n - k) // 64), (field.q - 1).bit_length(), how.entries), np.uint64),
+            np.zeros(how.entries, np.int64),
+            np.empty(k + 1, np.int64),
+        )
+        kernels.fill_table(tables, rows, how.radius - how.inner, how.inner, table)
+        return table
 
     def _gather(self, shares: list[_Found], above: int) -> Levels:
         # Every thread has all its words up to the lowest ceiling. A ceiling drops only to where the

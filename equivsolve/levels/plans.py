@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import comb, inf
 
 _STEP = 90.0  # one outer sum or table entry
-_SETUP = 40_000.0
+_SETUP = 100_000.0
 _TABLE_BYTES = 1 << 19
 
 
@@ -45,7 +45,7 @@ def _ball(q: int, k: int, radius: int) -> int:
 def _sweep(q: int, n: int, k: int, radius: int) -> Sweep:
     words, planes = -(-(n - k) // 64), (q - 1).bit_length()
     step = _STEP + n * planes / 3
-    scan = as_cost(_ball(q, k, radius) // (q - 1)) * words * (0.5 if planes < 3 else 0.7 * planes)
+    scan = as_cost(_ball(q, k, radius) // (q - 1)) * words * (0.7 if planes < 3 else 1.2 * planes)
     options = []
     for inner in range(min(radius, 20) + 1):
         if radius == k:

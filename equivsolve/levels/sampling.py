@@ -1,4 +1,4 @@
-"""Light words found by chance. A sample may miss any word, so it can only ever suggest a witness."""
+"""Light words found by chance. A sample may miss any word, so it only ever suggests a witness."""
 
 from math import log
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.products import pack, unpack
-from equivsolve.jit import Array, scramble
+from equivsolve.jit import Array, kernel, mix, scramble
 from equivsolve.levels.stern import binary_rounds, general_rounds
 
 
@@ -26,63 +26,87 @@ class Sampler:
         self._window = min(int(log(sums, field.q) + (0.5 if field.q == 2 else 1.2)), (n - k) // 2)
         width = self._rows.shape[1]
         if field.q == 2:
-            self.round_cost = 1000 + sums * (8 + 2 * width) + k * k * width / 10
+            self.round_cost = 2000 + sums * (8 + 2 * width) + k * k * width / 5
         else:
-            self.round_cost = 1000 + sums * (100 + n) + k * k * n / 8
+            self.round_cost = 2000 + sums * (130 + 2 * n) + k * k * n / 4
+        self._word_cost = 60 + 25 * width if field.q == 2 else 300 + 15 * n
         self._salts = scramble(np.arange(width))
         self._ceiling = n
-        self._words, self._weights = self._rows[:0].copy(), np.zeros(0, np.int64)
-        self._most = 200_000_000 // self._rows[0].nbytes // 4
+        self._most = min(3_000_000, 200_000_000 // n)
+        self._batches: list[tuple[Array, Array, Array]] = []  # words, weights and hashes
+        self._seen = np.zeros(0, np.uint64)
+        self._counts = np.zeros(n + 1, np.int64)
         self.meetings = np.zeros(n + 1, np.int64)
         """How often a word of each weight was met, repeats included."""
+        self.crowded = False
+        """Whether the lightest words are too many to keep, so that there is no point in going on."""
 
     def run(self, effort: float, stop: Array) -> None:
         """Search for about this many nanoseconds."""
-        rounds = max(1, int(effort / self.round_cost))
-        batches: list[Array] = []
-        while rounds > 0 and not stop[0]:
-            room = min(max(256, len(self._words) // 2), 4 * self._most)
+        while effort > 0 and not (stop[0] or self.crowded):
+            room = min(max(256, int(self._counts.sum())), 4_000_000 // self._rows[0].nbytes + 1)
             out = np.empty((room, self._rows.shape[1]), self._rows.dtype)
-            some = min(rounds, max(1, int(5e7 / self.round_cost)))
+            rounds = max(1, int(min(effort, 5e7) / self.round_cost))
             state = self._rows, self._pivots, self._free, self._luck
-            settings = self._window, self._both, self._ceiling, some, out
+            settings = self._window, self._both, self._ceiling, rounds, out
             if self._field.q == 2:
-                done, written = binary_rounds(*state, *settings)
+                done, joins, written = binary_rounds(*state, *settings)
             else:
-                done, written = general_rounds(self._field.tables, *state, *settings)
-            rounds -= done
-            batches.append(out[:written])
-            if rounds <= 0 or sum(map(len, batches)) > len(self._words):
-                self._merge(np.concatenate(batches))
-                batches = []
+                done, joins, written = general_rounds(self._field.tables, *state, *settings)
+            self._merge(out[:written])
+            effort -= 100_000 + done * self.round_cost + written * self._word_cost
+            effort -= joins * (6 + self._rows[0].nbytes / 6)
 
-    def levels(self) -> dict[int, Array]:
-        """The distinct words so far, by weight."""
-        return {w: self._words[self._weights == w] for w in np.unique(self._weights).tolist()}
+    def counts(self) -> dict[int, int]:
+        """The number of distinct words so far, by weight."""
+        return {w: int(self._counts[w]) for w in np.flatnonzero(self._counts).tolist()}
 
-    def dense(self, words: Array) -> Array:
+    def words(self, weight: int) -> Array:
+        words = np.concatenate([words[weights == weight] for words, weights, _ in self._batches])
         return unpack(words, self._n) if self._field.q == 2 else words
 
     def want_more(self) -> None:
-        self._enough, self._ceiling = min(self._most, 4 * len(self._words)), self._n
+        self._enough, self._ceiling = 4 * int(self._counts.sum()), self._n
 
-    def _merge(self, new: Array) -> None:
+    def _merge(self, words: Array) -> None:
         field = self._field
         if field.q == 2:
-            weights = np.bitwise_count(new).sum(axis=1, dtype=np.int64)
+            weights = np.bitwise_count(words).sum(axis=1, dtype=np.int64)
         else:
-            weights = np.count_nonzero(new, axis=1)
-            leading = new[np.arange(len(new)), (new != 0).argmax(axis=1)]
-            new = field.multiply(new, field.power(leading, -1)[:, None])
-        self.meetings += np.bincount(weights, minlength=self._n + 1)
-        words, weights = np.concatenate([self._words, new]), np.append(self._weights, weights)
+            weights = np.count_nonzero(words, axis=1)
+            leading = words[np.arange(len(words)), (words != 0).argmax(axis=1)]
+            words = field.multiply(words, field.power(leading, -1)[:, None])
         hashes = (scramble(words) if field.q == 2 else words) @ self._salts
-        order = np.argsort(hashes)
-        keep = order[np.flatnonzero(np.diff(hashes[order], prepend=np.uint64(1)))]
-        totals = np.cumsum(np.bincount(weights[keep], minlength=self._n + 1))
-        enough = int(np.searchsorted(totals, self._enough))
+        if 2 * (self._counts.sum() + len(words)) >= len(self._seen):
+            self._index(len(words))
+        new = _enter(self._seen, hashes, np.empty(len(words), bool))
+        self._batches.append((words[new], weights[new], hashes[new]))
+        self.meetings += np.bincount(weights, minlength=self._n + 1)
+        self._counts += np.bincount(weights[new], minlength=self._n + 1)
+        totals = np.cumsum(self._counts)
         fitting = int(np.searchsorted(totals, self._most, side="right")) - 1
-        self._ceiling = min(self._ceiling, enough, fitting)
-        keep = keep[weights[keep] <= self._ceiling]
-        self._words, self._weights = words.take(keep, axis=0), weights[keep]
-        self.meetings[self._ceiling + 1 :] = 0
+        self._ceiling = min(self._ceiling, int(np.searchsorted(totals, self._enough)), fitting)
+        self.crowded = fitting < self._n and totals[fitting] == 0
+        if totals[-1] > totals[self._ceiling]:
+            self._counts[self._ceiling + 1 :] = self.meetings[self._ceiling + 1 :] = 0
+            words, weights, hashes = map(np.concatenate, zip(*self._batches, strict=True))
+            keep = weights <= self._ceiling
+            self._batches = [(words[keep], weights[keep], hashes[keep])]
+            self._index(0)
+
+    def _index(self, spare: int) -> None:
+        self._seen = np.zeros(4 << int(self._counts.sum() + spare).bit_length(), np.uint64)
+        for _, _, hashes in self._batches:
+            _enter(self._seen, hashes, np.empty(len(hashes), bool))
+
+
+@kernel
+def _enter(table: Array, hashes: Array, new: Array) -> Array:
+    """Put hashes in a table, and mark those that were not in it."""
+    for i in range(len(hashes)):
+        value = mix(hashes[i]) | np.uint64(1)
+        slot = np.int64(value >> np.uint64(8)) & (len(table) - 1)
+        while table[slot] and table[slot] != value:
+            slot = (slot + 1) & (len(table) - 1)
+        new[i], table[slot] = not table[slot], value
+    return new

@@ -2,24 +2,27 @@
 
 Each round exchanges a few columns of the information set, splits the rows in two halves, and joins
 the sums of two rows of each half that agree on a window of other columns. Each half has a spare
-zero row, so that single rows take part too. The kernels return how many rounds they ran and how
-many words, with repeats, they wrote. They stop early when the buffer is full.
+zero row, so that single rows take part too. The kernels return how many rounds they ran, how
+many joins they tried, and how many words, with repeats, they wrote. They stop early when the buffer
+is full or the joins, which are many in a sparse code, reach a bound.
 """
 
 import numpy as np
 
 from equivsolve.algebra.echelon import pivot_on
 from equivsolve.algebra.field import add_multiple, inverse, times
-from equivsolve.jit import Array, kernel, mix, popcount, wide
+from equivsolve.jit import Array, inner_kernel, kernel, lean_kernel, mix, popcount, wide
+
+_MOST_JOINS = 2_000_000
 
 
-@kernel
+@inner_kernel
 def _below(luck: Array, bound: int) -> int:
     luck[0] = mix(luck[0])
     return wide((luck[0] >> np.uint64(32)) * np.uint64(bound) >> np.uint64(32))
 
 
-@kernel
+@lean_kernel
 def _shuffle(luck: Array, items: Array, count: int) -> None:
     """Bring a random choice of `count` items to the front."""
     for i in range(count):
@@ -27,7 +30,7 @@ def _shuffle(luck: Array, items: Array, count: int) -> None:
         items[i], items[j] = items[j], items[i]
 
 
-@kernel
+@inner_kernel
 def _bit(rows: Array, r: int, column: int) -> int:
     return wide(rows[r, column >> 6] >> np.uint64(column & 63) & np.uint64(1))
 
@@ -43,14 +46,14 @@ def binary_rounds(
     ceiling: int,
     rounds: int,
     out: Array,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """`rows` are packed, and end in the zero row. Without `both`, sums have a single row."""
     k, width = len(pivots), rows.shape[1]
     order, keys = np.arange(k), np.zeros(k + 1, np.int64)
     heads = np.zeros(1 << window, np.int32)
     size = (k // 2 + 1) * (k // 4 + 2 if both else 1) + 2
     chain, sums = np.zeros(size, np.int32), np.zeros((size, width), np.uint64)
-    written = 0
+    joins = written = 0
     for done in range(rounds):
         for _ in range(4 + k // 4):
             r, at = _below(luck, k), _below(luck, len(free))
@@ -92,10 +95,10 @@ def binary_rounds(
                             for w in range(width):
                                 out[written, w] = sums[other, w] ^ rows[i, w] ^ rows[j, w]
                             written += 1
-                            if written == len(out):
-                                return done + 1, written
-                        other = chain[other]
-    return rounds, written
+                        other, joins = chain[other], joins + 1
+                        if written == len(out) or joins == _MOST_JOINS:
+                            return done + 1, joins, written
+    return rounds, joins, written
 
 
 @kernel
@@ -110,14 +113,14 @@ def general_rounds(
     ceiling: int,
     rounds: int,
     out: Array,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """Any field. Each sum is scaled to start with 1 on the window, which covers its multiples."""
     k, n, q = len(pivots), rows.shape[1], tables[1]
     order, minus = np.arange(k), wide(tables[0] - 1)
     size = (k // 2 + 1) * ((k // 4 + 1) * (q - 1) + 1 if both else 1) + 3
     heads, chain = np.zeros(4 * size, np.int32), np.zeros(size, np.int32)
     sums, pair = np.zeros((size, n), rows.dtype), np.zeros(n, rows.dtype)
-    zero, written = rows[k], 0
+    zero, joins, written = rows[k], 0, 0
     for done in range(rounds):
         for _ in range(4 + k // 2):
             r, at = _below(luck, k), _below(luck, len(free))
@@ -158,7 +161,7 @@ def general_rounds(
                             if weight <= ceiling:
                                 add_multiple(tables, out[written], sums[count], sums[other], minus)
                                 written += 1
-                                if written == len(out):
-                                    return done + 1, written
-                            other = chain[other]
-    return rounds, written
+                            other, joins = chain[other], joins + 1
+                            if written == len(out) or joins == _MOST_JOINS:
+                                return done + 1, joins, written
+    return rounds, joins, written

@@ -8,14 +8,15 @@ XOR, OR and popcount in any field, in a loop that the compiler vectorises.
 import numpy as np
 
 from equivsolve.algebra.field import add_multiple
-from equivsolve.jit import Array, kernel, popcount, unsigned, wide
+from equivsolve.jit import Array, lean_kernel, popcount, unsigned, wide
 
 # The slots of the `state` array, which carries over from one information set to the next.
 ABOVE, CEILING, ENOUGH, MOST, STORED, CROWDED = range(6)
 _BLOCK = 256
+Table = tuple[Array, Array, Array, Array]  # sums, their planes, their numbers of rows, and ends
 
 
-@kernel
+@lean_kernel
 def _slice(vector: Array, length: int, planes: Array, at: int) -> None:
     """Write the bit planes of vector[:length] to planes[word, bit, at]."""
     for word in range(planes.shape[0]):
@@ -27,14 +28,12 @@ def _slice(vector: Array, length: int, planes: Array, at: int) -> None:
             planes[word, bit, at] = bits
 
 
-@kernel
-def fill_table(
-    tables: Array, rows: Array, lowest: int, most: int, sums: Array, planes: Array, sizes: Array
-) -> Array:
+@lean_kernel
+def fill_table(tables: Array, rows: Array, lowest: int, most: int, table: Table) -> None:
     """List the sums of at most `most` of rows[lowest:]. Those within rows[i:] end at `ends[i]`."""
+    sums, planes, sizes, ends = table
     k, n = rows.shape
-    ends = np.ones(k + 1, np.int64)
-    count = 1
+    ends[k] = count = 1
     for i in range(k - 1, -1, -1):
         for old in range(count if i >= lowest else 0):
             if sizes[old] < most:
@@ -44,10 +43,19 @@ def fill_table(
                     sizes[count] = sizes[old] + 1
                     count += 1
         ends[i] = count
-    return ends
 
 
-@kernel
+def workspace(rows: Array, depth: int, table: Table) -> tuple[Array, Array, Array, Array]:
+    """The scratch arrays of one call of `sweep`."""
+    return (
+        np.zeros((depth + 2, rows.shape[1]), rows.dtype),
+        np.zeros((2, depth + 1), np.int64),
+        np.zeros((*table[1].shape[:2], 1), np.uint64),
+        np.zeros(_BLOCK, np.int64),
+    )
+
+
+@lean_kernel
 def _within(
     outer: Array, planes: Array, sizes: Array, first: int, count: int, limit: int, slack: Array
 ) -> bool:
@@ -83,7 +91,7 @@ def _within(
     return bool(signs < 0)
 
 
-@kernel
+@lean_kernel
 def _keep(weight: int, state: Array, counts: Array, words: Array, weights: Array) -> None:
     """Count the word in the first free row of `words`, and lower the ceiling if that allows."""
     weights[state[STORED]] = weight
@@ -108,14 +116,15 @@ def _keep(weight: int, state: Array, counts: Array, words: Array, weights: Array
                 state[STORED] += 1
 
 
-@kernel
+@lean_kernel
 def sweep(
     tables: Array,
     rows: Array,
     columns: Array,
     outer_rows: int,
     depth: int,
-    table: tuple[Array, Array, Array, Array],
+    table: Table,
+    space: tuple[Array, Array, Array, Array],
     earlier: Array,
     radii: Array,
     share: tuple[int, int],
@@ -133,10 +142,8 @@ def sweep(
     sums, planes, sizes, ends = table
     state, counts, words, weights = found
     k, n = rows.shape
-    partial = np.zeros((depth + 1, n), rows.dtype)
-    row, factor = np.zeros(depth + 1, np.int64), np.zeros(depth + 1, np.int64)
-    outer = np.zeros((planes.shape[0], planes.shape[1], 1), np.uint64)
-    slack, scratch = np.zeros(_BLOCK, np.int64), np.zeros(n, rows.dtype)
+    partial, choices, outer, slack = space
+    row, factor, scratch = choices[0], choices[1], partial[depth + 1]
     row[0], d, turn = -1, 0, 0
     while not stop[0]:
         turn += d <= 2
@@ -157,13 +164,13 @@ def sweep(
                     lead = n - k
                     while not scratch[lead]:
                         lead += 1
-                    new = scratch[lead] == 1
+                    new, word = scratch[lead] == 1, words[state[STORED]]
                     for j in range(n):
-                        words[state[STORED], columns[j]] = scratch[j]
+                        word[unsigned(columns[j])] = scratch[j]
                     for s in range(len(radii)):
                         there = 0
                         for j in range(k):
-                            there += words[state[STORED], earlier[s, j]] != 0
+                            there += word[unsigned(earlier[s, j])] != 0
                         new &= there > radii[s]
                     if new:
                         _keep(weight, state, counts, words, weights)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
+from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost, remainder
 from equivsolve.relations.base import Space
 
 
@@ -55,6 +55,32 @@ def _meet_conjugate(space: Space) -> Space:
     return replace(space, basis=basis.meet(conjugate), name=name)
 
 
+def _quotient(large: Echelon, small: Echelon) -> Echelon:
+    """The vectors z whose entrywise products with `small` lie in `large`."""
+    field = large.field
+    found = echelon(field, field.multiply(large.null_rows(), small.rows[0])).dual()
+    for row in small.rows[1:]:
+        if found.k:
+            products = field.multiply(found.rows, row)
+            found = found.where_zero(remainder(field, products, large.rows, large.pivots))
+    return found
+
+
+def _descend(space: Space) -> Space:
+    """Euclid's algorithm on the space and its dual, with `_quotient` for subtraction.
+
+    On codes of polynomials of bounded degree a quotient subtracts the degrees, so this ends at their
+    greatest common divisor (Chizhov and Borodin, for Reed–Muller codes). On others it ends at once.
+    """
+    small, large = space, dual(space)
+    while True:
+        small, large = sorted((small, large), key=lambda one: one.basis.k)
+        rest = _quotient(large.basis, small.basis)
+        if not 1 < rest.k < large.basis.k:
+            return replace(small, name=f"the least quotient of {space.name} and its dual")
+        large = replace(large, basis=rest, twist=large.twist - small.twist)
+
+
 @dataclass(frozen=True)
 class Operation:
     apply: Callable[[Space], Space]
@@ -73,6 +99,9 @@ def _conjugate_moves_alike(space: Space) -> bool:
 
 
 OPERATIONS = {
+    "descend": Operation(
+        _descend, lambda s: s.basis.k > 2, lambda q, n, k: elimination_cost(q, n, n)
+    ),
     "square": Operation(lambda s: smaller(square(s)), lambda s: s.basis.k > 1, _square_cost),
     "meet square": Operation(
         _meet_square,

@@ -7,7 +7,7 @@ and j to the words through their images, which is why this is sound.
 
 import numpy as np
 
-from equivsolve.jit import Array, kernel, mix, unsigned
+from equivsolve.jit import Array, kernel, lean_kernel, mix, unsigned
 from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation, Tier, View
 from equivsolve.relations.words import Words
@@ -62,7 +62,7 @@ def _count(
                     shared[i, unsigned(coordinates[w, b])] += share * weights[b]
 
 
-@kernel
+@lean_kernel
 def _summarise(shared: Array, colours: Array, out: Array) -> None:
     for i in range(len(out)):
         for j in range(i):

@@ -13,6 +13,7 @@ that count colours the edge.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
 from equivsolve.algebra.field import exp_of, times
 from equivsolve.algebra.products import product
-from equivsolve.jit import Array, kernel, scramble, unsigned
+from equivsolve.jit import Array, kernel, lean_kernel, scramble, unsigned
 from equivsolve.limits import checkpoint, require_memory
 from equivsolve.relations.base import Relation, Space, Tier, View
 from equivsolve.relations.span import cell_sums
@@ -37,10 +38,21 @@ def invariant_forms(space: Space) -> list[int]:
 class Gram:
     """(GGᵀ | G) reduced. The rows that vanish on the left span the hull; the others give P."""
 
+    form: int
     hull: Echelon
-    left: Array
+    left: Array  # P is leftᵀ · right
     right: Array
-    outside: Array  # the coordinates z that have a P_z
+
+    @property
+    def reflexive(self) -> bool:
+        """Whether the left and right radicals are sure to agree. If not, P is not defined."""
+        return self.hull.k == 0 or 2 * self.form % self.hull.field.m == 0
+
+    @cached_property
+    def outside(self) -> Array:
+        """The coordinates z that have a P_z."""
+        usable = self.reflexive and len(self.left) > 0
+        return np.flatnonzero(~self.hull.rows.any(axis=0) & usable)
 
 
 def gram(basis: Echelon, form: int) -> Gram:
@@ -50,11 +62,7 @@ def gram(basis: Echelon, form: int) -> Gram:
     reduced = echelon(field, np.hstack([products, basis.rows]))
     rank = int(np.searchsorted(reduced.pivots, k))
     hull = Echelon(field, np.ascontiguousarray(reduced.rows[rank:, k:]), reduced.pivots[rank:] - k)
-    outside = np.flatnonzero(~hull.rows.any(axis=0))
-    if rank == 0 or (hull.k and 2 * form % field.m):  # then the left and right radicals may differ
-        outside = outside[:0]
-    left = conjugate[reduced.pivots[:rank]].take(outside, axis=1)
-    return Gram(hull, left, reduced.rows[:rank, k:], outside)
+    return Gram(form, hull, conjugate[reduced.pivots[:rank]], reduced.rows[:rank, k:])
 
 
 class Projector(Relation):
@@ -64,7 +72,9 @@ class Projector(Relation):
         field, n = parts.hull.field, parts.hull.n
         require_memory(8 * n * len(parts.outside), "the projector")
         self._outside = parts.outside
-        self._labels = labels = product(field, parts.left.T, parts.right)
+        self._labels = labels = product(
+            field, parts.left.take(self._outside, axis=1).T, parts.right
+        )
         self._factors = scramble(np.arange(field.q + 256)) | np.uint64(1)
         # Scalars turn P_zi into a nonzero multiple, but leave P_zz alone.
         self._diagonal = self._factors[labels[np.arange(len(labels)), parts.outside]]
@@ -94,10 +104,10 @@ class Projector(Relation):
 
 
 class PinnedProjector(Relation):
-    """The projector of a complement of the hull that the colours single out.
+    """The projector of a subcode with a smaller hull, which the colours single out.
 
-    The sum of a word over a colour class is an invariant linear form. Once such forms separate the
-    words of the hull, their common kernel in the code is a subcode with hull 0.
+    The sum of a word over a colour class is an invariant linear form. The kernel in the code of
+    such forms, if they are independent on the hull, has a hull smaller by their number.
     """
 
     tier = Tier.COSTLY
@@ -107,8 +117,13 @@ class PinnedProjector(Relation):
 
     def profile(self, view: View, out: Array) -> float:
         basis, scaled = self._space.basis, self._space.scaled
-        cells = echelon(basis.field, cell_sums(self._hull, view.colours, scaled)).pivots
-        if len(cells) < self._hull.k:
+        sums = cell_sums(self._hull, view.colours, scaled)
+        cells = echelon(basis.field, sums).pivots
+        if len(cells) == 0:
+            return 0.0
+        smaller = self._hull.where_zero(sums[:, cells])
+        before, after = (np.count_nonzero(h.rows.any(axis=0)) for h in (self._hull, smaller))
+        if after and before - after <= len(cells):  # it would give no new row of the projector
             return 0.0
         complement = basis.where_zero(cell_sums(basis, view.colours, scaled)[:, cells])
         Projector(gram(complement, self._form), scaled).profile_of(view.colours, out)
@@ -137,7 +152,7 @@ def _count_equal(tables: Array, labels: Array, order: Array, starts: Array, logs
                 counts[values[at]] = 0
 
 
-@kernel
+@lean_kernel
 def _spread(labels: Array, outside: Array, factors: Array, colours: Array, out: Array) -> None:
     for r in range(len(labels)):
         own, total = colours[outside[r]], np.uint64(0)

@@ -14,7 +14,7 @@ import numpy as np
 from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
 from equivsolve.algebra.field import add_multiple, exp_of, log_of
-from equivsolve.jit import Array, kernel, scramble, wide
+from equivsolve.jit import Array, kernel, lean_kernel, scramble, wide
 from equivsolve.relations.base import Relation, Space, Tier, View
 from equivsolve.relations.partitions import spread_over_classes
 
@@ -58,7 +58,7 @@ def span_cost(basis: Echelon) -> float:
     return 60_000 + 2 * elimination_cost(basis.field.q, basis.k, basis.n)
 
 
-@kernel
+@lean_kernel
 def _add_runs(tables: Array, columns: Array, order: Array, starts: Array, sums: Array) -> None:
     for c in range(len(sums)):
         for at in range(starts[c], starts[c + 1]):

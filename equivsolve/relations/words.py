@@ -10,7 +10,7 @@ import numpy as np
 
 from equivsolve.algebra.field import Field, inverse, times
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array, kernel, mix, scramble, unsigned
+from equivsolve.jit import Array, kernel, lean_kernel, mix, scramble, unsigned
 from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation, Space, Tier, View
 
@@ -90,7 +90,8 @@ def supports(words: Array) -> tuple[Array, Array]:
 def codewords(space: Space, coordinates: Array, entries: Array) -> Words:
     """Words of a space, each given once for all its multiples."""
     field = space.basis.field
-    if field.q == 2 or space.scaled:
+    # Supports alone are a weaker invariant, and the choice depends only on the number of words.
+    if field.q == 2 or space.scaled or _too_slow(field, entries):
         return Words(coordinates)
     word, scale, _ = standard_multiples(field, entries)
     symbols = np.empty((len(word), entries.shape[1]), np.int32)
@@ -99,6 +100,11 @@ def codewords(space: Space, coordinates: Array, entries: Array) -> Words:
         part = slice(at, at + 100_000)
         symbols[part] = field.multiply(entries[word[part]], scale[part, None])
     return Words(coordinates[word], symbols)
+
+
+def _too_slow(field: Field, entries: Array) -> bool:
+    multiples = min(field.q, entries.shape[1])
+    return multiples > 8 and bool(entries.size * multiples > 200_000_000)
 
 
 def standard_multiples(field: Field, entries: Array) -> tuple[Array, Array, Array]:
@@ -143,7 +149,7 @@ def _least_multiples(
                 chosen[w, i] = 0
 
 
-@kernel
+@lean_kernel
 def _compress(words: Array, coordinates: Array, entries: Array) -> None:
     at = 0
     for w in range(len(words)):
@@ -153,7 +159,7 @@ def _compress(words: Array, coordinates: Array, entries: Array) -> None:
                 at += words[w, j] != 0
 
 
-@kernel
+@lean_kernel
 def _holding(coordinates: Array, among: Array, coordinate: np.int32, kept: Array) -> int:
     count = 0
     for w in among:
@@ -165,7 +171,7 @@ def _holding(coordinates: Array, among: Array, coordinate: np.int32, kept: Array
     return count
 
 
-@kernel
+@lean_kernel
 def _spread(
     coordinates: Array, symbols: Array, factors: Array, chosen: Array, colours: Array, out: Array
 ) -> None:

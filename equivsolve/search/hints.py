@@ -43,38 +43,43 @@ class Samples:
         self._space = space = a.spaces[recipe]
         # Over a large field a word is known by its entries, so two small samples need only overlap.
         self._by_entries = a.field.q >= 7 and not space.scaled
-        enough = 100_000 if self._by_entries else a.n
+        enough = 30_000 if self._by_entries else a.n
         self._samplers = [
             Sampler(side.spaces[recipe].basis, enough, seed) for seed, side in enumerate((a, b))
         ]
         self._offered: list[tuple[int, int]] = []
 
-    def extend(self, effort: float) -> Hint:
-        """Sample on, and return the words that seem to correspond, unless they did last time too."""
+    @property
+    def futile(self) -> bool:
+        return any(sampler.crowded for sampler in self._samplers)
+
+    def extend(self, effort: float) -> list[Hint]:
+        """Sample on. If new words seem to correspond, give them, then fewer and surer ones."""
         in_threads([partial(sampler.run, effort) for sampler in self._samplers])
         first, second = self._samplers
-        mine, theirs = first.levels(), second.levels()
+        mine, theirs = first.counts(), second.counts()
         levels, whole = [], 0
         for w in sorted(mine.keys() & theirs.keys()):
             # A level whose words keep recurring, equally many on both sides, is probably whole.
-            count = len(mine[w])
-            if count == len(theirs[w]) and first.meetings[w] + second.meetings[w] >= 4 * count:
-                levels.append((first.dense(mine[w]), second.dense(theirs[w])))
+            if mine[w] == theirs[w] and first.meetings[w] + second.meetings[w] >= 4 * mine[w]:
+                levels.append((first.words(w), second.words(w)))
                 whole += 1
             elif self._by_entries:
-                levels += self._alike(mine[w], theirs[w])
+                levels += self._alike(first.words(w), second.words(w))
         sizes = [(int(np.count_nonzero(words[0])), len(words)) for words, _ in levels]
         if sizes == self._offered:
             if whole == len(mine) == len(theirs):
                 first.want_more()
                 second.want_more()
-            levels = []
+            return []
         self._offered = sizes
-        return _hint(self._space, levels)
+        return [_hint(self._space, levels[:count]) for count in range(len(levels), 0, -1)]
 
     def _alike(self, mine: Array, theirs: Array) -> list[tuple[Array, Array]]:
         """The words whose entries occur on both sides, if entries tell words apart on each."""
         field = self._space.basis.field
+        if len(mine) * np.count_nonzero(mine[0]) ** 2 > 1e8:
+            return []
         ours, others = (standard_multiples(field, supports(w)[1])[2] for w in (mine, theirs))
         if len(np.unique(ours)) < len(ours) or len(np.unique(others)) < len(others):
             return []

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from equivsolve.jit import Array, kernel, mix
+from equivsolve.jit import Array, inner_kernel, lean_kernel, mix
 from equivsolve.relations.base import Relation
 from equivsolve.relations.words import Words
 
@@ -99,7 +99,7 @@ class Node:
 
     def branch(self, preferred: Sequence[int] = ()) -> int:
         """A coordinate to fix next: a preferred one that is still open, or one of a smallest cell."""
-        sizes = np.empty(len(self.colours), np.int64)
+        sizes = np.zeros(len(self.colours), np.int64)
         best = _smallest_cell(self.colours, self._slots, sizes)
         return next((i for i in preferred if sizes[i] > 1), best)
 
@@ -110,7 +110,7 @@ class Node:
         return permutation
 
 
-@kernel
+@inner_kernel
 def _first_alike(colours: Array, slots: Array, i: int) -> int:
     """Look coordinate i up in a hash table by colour, and enter it if it is the first."""
     slot = np.int64(colours[i] >> np.uint64(8)) & (len(slots) - 1)
@@ -121,10 +121,11 @@ def _first_alike(colours: Array, slots: Array, i: int) -> int:
     return int(slots[slot])
 
 
-@kernel
+@lean_kernel
 def _absorb(colours: Array, profiles: Array, slots: Array) -> tuple[int, int]:
     """Hash the profiles into the colours and clear them. Returns the cell count and a summary."""
-    slots[:] = -1
+    for slot in range(len(slots)):
+        slots[slot] = -1
     cells, summary = 0, np.uint64(0)
     for i in range(len(colours)):
         colours[i] = mix(colours[i] + mix(profiles[i]))
@@ -134,10 +135,10 @@ def _absorb(colours: Array, profiles: Array, slots: Array) -> tuple[int, int]:
     return cells, int(summary >> np.uint64(1))
 
 
-@kernel
+@lean_kernel
 def _smallest_cell(colours: Array, slots: Array, sizes: Array) -> int:
-    slots[:] = -1
-    sizes[:] = 0
+    for slot in range(len(slots)):
+        slots[slot] = -1
     for i in range(len(colours)):
         sizes[_first_alike(colours, slots, i)] += 1
     best = -1

@@ -58,11 +58,11 @@ class _SpentError(Exception):
     """A search on hints has had its share."""
 
 
-@dataclass(order=True)
+@dataclass
 class _Task:
     cost: float
-    run: Callable[[], bool] = field(compare=False)  # true if it added relations
-    sharpens: bool = field(default=False, compare=False)
+    run: Callable[[], bool]  # true if it added relations
+    step: Step | None = None  # None for a hint
 
 
 class Schedule:
@@ -78,6 +78,8 @@ class Schedule:
         self._unchecked: list[Step] = []
         self._undetermined = {c for c, s in enumerate(a.codes) if 0 < s.basis.k < a.n}
         self._allowance = inf
+        self._searched = self._invested = 0.0
+        self._progress = self._roots[0].cells, len(self._undetermined)
         self._forbidden: Mapping[int, Set[int]] = {}
         self._hinting = False
         for number in range(len(a.codes)):
@@ -103,7 +105,7 @@ class Schedule:
         def attempt() -> Array | None:
             search = self._search(self._roots[0], symmetries)
             if symmetries.order is None:
-                search.on_dead_ends = partial(self._complete_group, symmetries, marks)
+                search.on_failures = partial(self._complete_group, symmetries, marks)
             return next(search.witnesses(self._roots[-1]), None)
 
         try:
@@ -205,9 +207,13 @@ class Schedule:
 
     def _price(self, task: _Task) -> float:
         """What the search may spend before this task is done instead."""
-        if task.sharpens or task.cost == 0:
-            return task.cost if not self._undetermined else task.cost / 8
-        return task.cost / 8 if self._undetermined else 2e7 + 3 * task.cost
+        if task.step and task.step.ripe(self._a, self._roots[0].cells):
+            return task.cost / 300
+        if self._undetermined or task.cost == 0:
+            return task.cost / 10
+        if task.step and task.step.sharpens:
+            return task.cost
+        return 3e7 + self._searched / 2 + task.cost * (3 if task.step else 100)
 
     def _grant(self) -> float:
         while self._unchecked:
@@ -215,11 +221,17 @@ class Schedule:
             if step.recipe[1:] in ((), ("dual",)) and step.determines(self._a):
                 self._undetermined.discard(step.recipe[0])
         self._allowance = min(map(self._price, self._tasks), default=inf)
+        # Fresh progress deserves a search in proportion to all that it took.
+        progress = self._roots[0].cells, len(self._undetermined)
+        if progress != self._progress and self._allowance > 0:
+            self._progress = progress
+            self._allowance += self._invested / 4
         return self._allowance
 
     def _spend(self, cost: float) -> None:
         checkpoint()
         self._allowance -= cost
+        self._searched += cost
         if self._allowance < 0:
             if self._next_task():
                 raise _RestartError
@@ -227,10 +239,12 @@ class Schedule:
 
     def _next_task(self) -> bool:
         prices = [self._price(task) for task in self._tasks]
-        return self._tasks.pop(prices.index(min(prices))).run()
+        task = self._tasks.pop(prices.index(min(prices)))
+        self._invested += task.cost
+        return task.run()
 
     def _offer(self, step: Step) -> None:
-        self._tasks.append(_Task(step.cost(self._a), partial(self._take, step), step.sharpens))
+        self._tasks.append(_Task(step.cost(self._a), partial(self._take, step), step))
 
     def _take(self, step: Step) -> bool:
         try:
@@ -276,9 +290,11 @@ class Schedule:
         def sample(effort: float) -> bool:
             with phase("sampling low-weight words"):
                 samples[:] = samples or [Samples(self._a, self._b, recipe)]
-                hint = samples[0].extend(effort)
-            self._try(hint, effort, f"sampled words of {self._a.spaces[recipe].name}")
-            self._tasks.append(_Task(1.4 * effort * penalty, partial(sample, 1.4 * effort)))
+                hints = samples[0].extend(effort)
+            for hint in hints:
+                self._try(hint, effort / 4, f"sampled words of {self._a.spaces[recipe].name}")
+            if not samples[0].futile:
+                self._tasks.append(_Task(1.4 * effort * penalty, partial(sample, 1.4 * effort)))
             return False
 
         k = self._a.spaces[recipe].basis.k

@@ -20,7 +20,7 @@ from equivsolve.search.node import Node
 from equivsolve.search.symmetry import Symmetries
 
 _CHOICE_COST = 60_000.0
-_DEAD_ENDS_BEFORE_SYMMETRY = 2
+_FAILURES_BEFORE_SYMMETRY = 24
 
 
 @dataclass
@@ -51,7 +51,8 @@ class Search:
         self._accepts, self._symmetries = accepts, symmetries
         self._forbidden = forbidden or {}
         self._preferred = [*preferred, *self._forbidden]
-        self.on_dead_ends: Callable[[tuple[int, ...]], None] | None = None
+        self._failures = 0
+        self.on_failures: Callable[[tuple[int, ...]], None] | None = None
         """Called once, with the images so far, when it is time to look for symmetries."""
 
     def witnesses(self, target: Node) -> Iterator[Array]:
@@ -88,7 +89,7 @@ class Search:
         symmetries.order = order
 
     def _below(self, top: _Choice) -> Iterator[Array]:
-        stack, dead_ends = [top], 0
+        stack = [top]
         while stack:
             choice = stack[-1]
             self._break_symmetry(choice)
@@ -98,14 +99,13 @@ class Search:
                 stack.pop()
                 if stack:
                     self._settle(stack[-1], choice.node.fixed[-1], Reason.EXHAUSTED)
-                    dead_ends += 1
-                    if dead_ends == _DEAD_ENDS_BEFORE_SYMMETRY and self.on_dead_ends:
-                        self.on_dead_ends(choice.node.fixed)
+                    self._failed(choice)
                 continue
             node = choice.node.fix(image)
             source = self._source(len(node.fixed))
             if not node.agrees(source):
                 self._settle(choice, image, Reason.MISMATCH)
+                self._failed(choice)
             elif not (node.discrete and source.discrete):
                 stack.append(self._open(node, (*choice.given, (choice.coordinate, image))))
             elif self._allowed(permutation := source.onto(node)):
@@ -113,6 +113,14 @@ class Search:
                 self._settle(choice, image, Reason.REPORTED)
             else:
                 self._settle(choice, image, Reason.REJECTED)
+                self._failed(choice)
+
+    def _failed(self, choice: _Choice) -> None:
+        # Failures right below the root are no cheaper to avoid than to suffer.
+        self._failures += bool(choice.given)
+        if self.on_failures and self._failures >= _FAILURES_BEFORE_SYMMETRY:
+            look, self.on_failures = self.on_failures, None
+            look(choice.node.fixed)
 
     def _source(self, depth: int) -> Node:
         """The source with so many base coordinates fixed. The node before it is settled."""
@@ -129,6 +137,7 @@ class Search:
         for i in {*self._forbidden, coordinate}:
             options = tuple((i, j) for j in node.cell(source.colours[i]))
             self._add(given, options, Reason.PROFILE)
+            node.spend(1000.0 * len(options))
         return _Choice(node, given, coordinate, node.cell(source.colours[coordinate]))
 
     def _settle(self, choice: _Choice, image: int, reason: Reason) -> None:

@@ -8,16 +8,15 @@ relations are equivariant, however the step came to be chosen.
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
-from math import comb
 
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon, elimination_cost
 from equivsolve.jit import Array
 from equivsolve.levels.listing import Lister
-from equivsolve.levels.plans import as_cost
 from equivsolve.relations.base import Relation, Space
 from equivsolve.relations.derived import OPERATIONS, dual
+from equivsolve.relations.differences import Differences, differences_cost, large_classes
 from equivsolve.relations.pairs import Pairs, pairs_cost
 from equivsolve.relations.partitions import column_partitions
 from equivsolve.relations.projector import (
@@ -34,6 +33,8 @@ from equivsolve.relations.words import Words, codewords, supports
 from equivsolve.search.side import Recipe, Side
 
 _MOST_OPERATIONS = 8
+_USE = 30.0  # to prepare one entry of a word and use it a few times
+_LIKELY = 0.2  # a discount for the steps that settle most pairs
 
 
 @dataclass
@@ -70,6 +71,10 @@ class Step(ABC):
         """Whether its relations alone pin down the space. Only the schedule depends on this."""
         return False
 
+    def ripe(self, side: Side, cells: int) -> bool:
+        """Whether it is likely to finish the job, now that there are so many colours."""
+        return False
+
     def on(self, side: Side) -> Built:
         return side.once(self, lambda: self.build(side))
 
@@ -77,17 +82,25 @@ class Step(ABC):
 def steps_for(side: Side, recipe: Recipe) -> Iterator[Step]:
     """The first steps on a space."""
     space = side.spaces[recipe]
-    if not 0 < space.basis.k < side.n:
+    rows = space.basis.rows
+    if not 0 < len(rows) < side.n:
         return
-    yield ListWords.after(side, recipe, 0, 0)
+    if len(recipe) > 1 and len(rows) == 1 and (rows.all() if space.scaled else (rows == 1).all()):
+        return  # every permutation preserves it
+    yield ListWords(recipe, 0, 0, next_weight(side.lister(recipe), 0))
     if recipe[-1] == "dual":  # all else follows from the space that it is the dual of
         return
-    yield from (Hull(recipe, form) for form in invariant_forms(space))
+    yield from (Hull(recipe, form) for form in invariant_forms(space) if recipe[1:][-1:] != (form,))
     yield Columns(recipe)
     yield Finish(recipe)
-    yield Dual(recipe)
+    if len(recipe) == 1 or 4 * len(rows) > side.n:  # else its columns say it all, far sooner
+        yield Dual(recipe)
     if len(recipe) <= _MOST_OPERATIONS:
-        yield from (Derive(recipe, name) for name, op in OPERATIONS.items() if op.allowed(space))
+        yield from (
+            Derive(recipe, name)
+            for name, op in OPERATIONS.items()
+            if op.allowed(space) and (name != "descend" or len(recipe) == 1)
+        )
 
 
 def _elimination(side: Side, recipe: Recipe) -> float:
@@ -96,8 +109,6 @@ def _elimination(side: Side, recipe: Recipe) -> float:
 
 @dataclass(frozen=True)
 class Columns(Step):
-    sharpens = True
-
     def cost(self, side: Side) -> float:
         return 1e6 + 6 * _elimination(side, self.recipe)
 
@@ -113,13 +124,14 @@ class Columns(Step):
 
 @dataclass(frozen=True)
 class Finish(Step):
-    sharpens = True
-
     def cost(self, side: Side) -> float:
         return 2e6 + 10 * span_cost(side.spaces[self.recipe].basis)
 
     def doing(self, side: Side) -> str:
         return "linear algebra"
+
+    def ripe(self, side: Side, cells: int) -> bool:
+        return len(self.recipe) == 1 and cells > side.spaces[self.recipe].basis.k
 
     def build(self, side: Side) -> Built:
         space = side.spaces[self.recipe]
@@ -150,7 +162,7 @@ class Hull(_WithForm):
         return self._gram(side).hull.k
 
     def cost(self, side: Side) -> float:
-        return 2 * _elimination(side, self.recipe)
+        return _LIKELY * 2 * _elimination(side, self.recipe)
 
     def build(self, side: Side) -> Built:
         hull, name = self._gram(side).hull, self._name(side, "hull")
@@ -164,6 +176,8 @@ class Hull(_WithForm):
             yield Project(self.recipe, self.form)
         if 0 < parts.hull.k < side.spaces[self.recipe].basis.k:
             yield Pin(self.recipe, self.form)
+            if parts.reflexive and large_classes(parts.hull)[0]:
+                yield Subtract(self.recipe, self.form)
             yield from steps_for(side, (*self.recipe, self.form))
 
 
@@ -173,7 +187,7 @@ class Project(_WithForm):
         return len(self._gram(side).outside)
 
     def cost(self, side: Side) -> float:
-        return projector_cost(side.spaces[self.recipe].basis, self.rows(side))
+        return _LIKELY * projector_cost(side.spaces[self.recipe].basis, self.rows(side))
 
     def build(self, side: Side) -> Built:
         relation = Projector(self._gram(side), side.spaces[self.recipe].scaled)
@@ -184,11 +198,24 @@ class Project(_WithForm):
 
 
 @dataclass(frozen=True)
+class Subtract(_WithForm):
+    def cost(self, side: Side) -> float:
+        return 1e6 + differences_cost(self._gram(side).hull, side.spaces[self.recipe].basis.k)
+
+    def build(self, side: Side) -> Built:
+        about = "differences of rows of " + self._name(side, "projector")
+        return Built(about, None, [Differences(self._gram(side))])
+
+
+@dataclass(frozen=True)
 class Pin(_WithForm):
     def cost(self, side: Side) -> float:
         basis = side.spaces[self.recipe].basis
         each = 3 * _elimination(side, self.recipe) + projector_cost(basis, side.n)
         return (3e6 + 2 * each) * (1 + self._gram(side).hull.k / 2)
+
+    def ripe(self, side: Side, cells: int) -> bool:
+        return len(self.recipe) == 1 and cells > 2 * self._gram(side).hull.k + 4
 
     def build(self, side: Side) -> Built:
         relation = PinnedProjector(side.spaces[self.recipe], self.form, self._gram(side).hull)
@@ -238,11 +265,12 @@ def next_weight(lister: Lister, reached: int, *, ideal: bool = False) -> int:
     n, step = lister.space.n, lister.divisor
     low, high = min(n, reached - reached % step + step), n
     price = lister.cost(low, ideal=ideal)
-    if lister.cost(n, ideal=ideal) <= max(3e5, 5 * price):
+    stride = 4 if price < 2e7 else 1.5
+    if lister.cost(n, ideal=ideal) <= max(3e5, 3 * stride * price):
         return n
     while high - low > step:  # the cost grows with the weight
         middle = low + max(1, (high - low) // step // 2) * step
-        if lister.cost(middle, ideal=ideal) <= max(3e5, 1.5 * price):
+        if lister.cost(middle, ideal=ideal) <= max(3e5, stride * price):
             low = middle
         else:
             high = middle
@@ -256,19 +284,18 @@ class ListWords(Step):
     above: int  # where the present batch of levels began
     reached: int
     weight: int
-
-    @classmethod
-    def after(cls, side: Side, recipe: Recipe, above: int, reached: int) -> "ListWords":
-        return cls(recipe, above, reached, next_weight(side.lister(recipe), reached))
+    before: float = field(default=0.0, compare=False)  # heavier levels are no smaller, as a rule
 
     def cost(self, side: Side) -> float:
-        lister, q, n = side.lister(self.recipe), side.field.q, side.n
+        lister = side.lister(self.recipe)
         cost = lister.cost(self.weight)
-        if self.above:  # heavier levels are also slow to use, so guess their size
-            w = min(n, self.reached + lister.divisor)
-            expected = lister.divisor * comb(n, w) * (q - 1) ** (w - 1) // q ** (n - lister.space.k)
-            cost += 40 * w * min(lister.most, max(as_cost(expected), 5 * n))
-        return cost
+        # Many words are slow to use. Guess their number from that of a random code.
+        w, count = lister.first_plentiful(self.reached)
+        if self.above or w <= self.weight:
+            cost += _USE * w * count
+        cost += self.before
+        # The words of derived spaces, and of the larger of a code and its dual, seldom decide.
+        return cost * 2.5 ** (len(self.recipe) - 1)
 
     def doing(self, side: Side) -> str:
         return "listing low-weight words"
@@ -296,7 +323,11 @@ class ListWords(Step):
         listed = side.lister(self.recipe).levels(self.above, self.weight)
         reached = listed.reach + listed.crowded
         if reached < side.n:
-            yield self.after(side, self.recipe, reached if listed.cut else self.above, reached)
+            lister, above = side.lister(self.recipe), reached if listed.cut else self.above
+            size = sum(w * len(words) for w, words in listed.words.items())
+            size += listed.crowded * reached * lister.most
+            before = 2 * (self.before + _USE * size) if listed.cut else self.before
+            yield ListWords(self.recipe, above, reached, next_weight(lister, reached), before)
         if self._levels(side):
             yield PairUp(self.recipe, self, 0.0, 3e5)
 
@@ -320,7 +351,7 @@ class PairUp(Step):
         return [r for r in self.source.on(side).relations if isinstance(r, Words)]
 
     def cost(self, side: Side) -> float:
-        return 3e6 + 20 * max(self.high, pairs_cost(side.n, 0, 0))
+        return (1e6 + 4 * self._reach(side)) * (1 if self.recipe[1:] in ((), ("dual",)) else 10)
 
     def doing(self, side: Side) -> str:
         return "profiles of pairs"

@@ -6,7 +6,7 @@ stabiliser, which only loses pruning: every element used is a product of checked
 
 import numpy as np
 
-from equivsolve.jit import Array, kernel, mix, wide
+from equivsolve.jit import Array, lean_kernel, mix, wide
 
 
 class Symmetries:
@@ -65,7 +65,7 @@ def _stabiliser(generators: Array, point: int, count: int) -> Array:
     return np.asarray(elements[(elements != np.arange(n)).any(axis=1)])
 
 
-@kernel
+@lean_kernel
 def _orbit(generators: Array, point: int, least: Array, queue: Array, via: Array) -> None:
     """Label the orbit of a point, and note by which generator each member was reached."""
     least[point], queue[0] = point, point
@@ -79,14 +79,14 @@ def _orbit(generators: Array, point: int, least: Array, queue: Array, via: Array
         done += 1
 
 
-@kernel
+@lean_kernel
 def _all_orbits(generators: Array, least: Array, queue: Array, via: Array) -> None:
     for point in range(len(least)):
         if least[point] < 0:
             _orbit(generators, point, least, queue, via)
 
 
-@kernel
+@lean_kernel
 def _stir(elements: Array) -> None:
     """Product replacement: the elements become random, and still generate the same group."""
     count, luck = len(elements), np.uint64(0)
@@ -98,7 +98,7 @@ def _stir(elements: Array) -> None:
             elements[a, i] = elements[b, elements[a, i]]
 
 
-@kernel
+@lean_kernel
 def _sift(elements: Array, inverses: Array, point: int, via: Array) -> None:
     """Follow the Schreier tree back until each element, times the next, fixes the point."""
     for e in range(len(elements)):

@@ -1,0 +1,83 @@
+"""The projector within a class of coordinates on which the hull does not vanish.
+
+If coordinates i and j have the same column in the hull, neither has a row of the projector, but
+their difference has: P_i − P_j is defined up to a word of the hull, and so up to a constant on that
+class. How many of its entries there equal the one at i is therefore invariant. This breaks the
+symmetry of long codes whose hull has full support, such as even codes with the all-ones word.
+"""
+
+import numpy as np
+
+from equivsolve.algebra.columns import parallel
+from equivsolve.algebra.echelon import Echelon
+from equivsolve.algebra.field import add_multiple
+from equivsolve.algebra.products import pack, product
+from equivsolve.jit import Array, lean_kernel, mix, popcount, wide
+from equivsolve.limits import checkpoint, require_memory
+from equivsolve.relations.base import Relation, Tier, View
+from equivsolve.relations.projector import Gram
+
+
+def large_classes(hull: Echelon) -> tuple[list[Array], Array]:
+    """The classes of four or more proportional nonzero columns, and the scale of each column."""
+    classes, logs = parallel(hull.field, hull.rows, True)
+    sizes = np.bincount(classes[logs >= 0], minlength=1)
+    members = [np.flatnonzero(classes == first) for first in np.flatnonzero(sizes >= 4)]
+    return members, hull.field.exp[-logs % (hull.field.q - 1)]
+
+
+def differences_cost(hull: Echelon, k: int) -> float:
+    each = 0.004 if hull.field.q == 2 else 0.3
+    sizes = [len(members) for members in large_classes(hull)[0]]
+    return sum(60_000 + size * size * (15 + each * (size + k / 4)) for size in sizes)
+
+
+class Differences(Relation):
+    tier = Tier.CHEAP
+
+    def __init__(self, parts: Gram) -> None:
+        field = parts.hull.field
+        self._marks = np.zeros(parts.hull.n, np.uint64)
+        classes, scales = large_classes(parts.hull)
+        for members in classes:
+            size = len(members)
+            require_memory(8 * size * size, "a block of the projector")
+            left = field.multiply(
+                parts.left[:, members], field.frobenius(scales[members], parts.form)
+            )
+            block = product(field, left.T, field.multiply(parts.right[:, members], scales[members]))
+            bits = pack(block) if field.q == 2 else np.zeros((size, 0), np.uint64)
+            marks, scratch = np.zeros(size, np.uint64), np.zeros(size, field.dtype)
+            for i in range(size):
+                checkpoint()
+                _compare(field.tables, block, bits, i, scratch, marks)
+            self._marks[members] = marks
+
+    def profile(self, view: View, out: Array) -> float:
+        if view.fixed:  # the colours of the root already hold the marks
+            return 0.0
+        out += self._marks
+        return float(len(out))
+
+
+@lean_kernel
+def _compare(
+    tables: Array, block: Array, bits: Array, i: int, scratch: Array, marks: Array
+) -> None:
+    """Compare row i with each earlier row, as bits if there are any."""
+    for j in range(i):
+        like_i = like_j = 0
+        if bits.shape[1]:
+            ones = 0
+            for w in range(bits.shape[1]):
+                ones += popcount(bits[i, w] ^ bits[j, w])
+            like_i = ones if block[i, i] != block[j, i] else len(block) - ones
+            like_j = ones if block[i, j] != block[j, j] else len(block) - ones
+        else:
+            add_multiple(tables, scratch, block[i], block[j], wide(tables[0] - 1))
+            at_i, at_j = scratch[i], scratch[j]
+            for entry in range(len(scratch)):
+                like_i += scratch[entry] == at_i
+                like_j += scratch[entry] == at_j
+        marks[i] += mix(like_i * len(block) + like_j)
+        marks[j] += mix(like_j * len(block) + like_i)
