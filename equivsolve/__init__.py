@@ -1,15 +1,19 @@
 """Are two linear codes the same up to reordering their coordinates, and by which permutation?"""
 
-from equivsolve.classification.classes import Classification, classify
-from equivsolve.code import Code
-from equivsolve.errors import InputError, LimitError
-from equivsolve.formats import read_code, read_codes, write_code
-from equivsolve.groebner.builder import Builder
-from equivsolve.groups import Group, automorphisms
-from equivsolve.result import Result, Status
-from equivsolve.solving import solve, witnesses
-from equivsolve.verifier import verify
-from equivsolve.witness import Notion, Witness
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from equivsolve.classification.classes import Classification, classify
+    from equivsolve.code import Code
+    from equivsolve.errors import InputError, LimitError
+    from equivsolve.formats import read_code, read_codes, write_code
+    from equivsolve.groebner.builder import Builder
+    from equivsolve.groups import Group, automorphisms
+    from equivsolve.result import Result, Status
+    from equivsolve.solving import solve, witnesses
+    from equivsolve.verifier import verify
+    from equivsolve.witness import Notion, Witness
 
 __all__ = [
     "Builder",
@@ -31,3 +35,36 @@ __all__ = [
     "witnesses",
     "write_code",
 ]
+
+# Names are imported on first use, so that a command loads only what it runs.
+_HOMES = {
+    "Classification": "classification.classes",
+    "classify": "classification.classes",
+    "Code": "code",
+    "InputError": "errors",
+    "LimitError": "errors",
+    "read_code": "formats",
+    "read_codes": "formats",
+    "write_code": "formats",
+    "Builder": "groebner.builder",
+    "Group": "groups",
+    "automorphisms": "groups",
+    "Result": "result",
+    "Status": "result",
+    "solve": "solving",
+    "witnesses": "solving",
+    "verify": "verifier",
+    "Notion": "witness",
+    "Witness": "witness",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'equivsolve' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"equivsolve.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

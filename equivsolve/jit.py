@@ -6,10 +6,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+_QUICK_LOADING = (0, 68)  # the release of numba whose internals `_load` is tested with
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 wide = cast(Callable[[Any], int], np.int64)
@@ -22,9 +24,22 @@ def _compiled(function: _F, **options: bool) -> _F:
     """Compile on first use, release the GIL, and cache the machine code if there is a place."""
     jit = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
-        return cast(_F, jit(cache=True)(function))
+        compiled = jit(cache=True)(function)
     except RuntimeError:  # no writable cache directory
         return cast(_F, jit()(function))
+    if numba.version_info.short == _QUICK_LOADING and compiled is not function:
+        compiled._cache.load_overload = partial(_load, compiled._cache)
+    return cast(_F, compiled)
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """Load cached machine code without first importing all of numba's compiler, as numba would.
+
+    That import takes longer than most commands. Running a kernel needs only the runtime.
+    """
+    rtsys.initialize(context)
+    with cache._guard_against_spurious_io_errors():
+        return cache._load_overload(signature, context)
 
 
 def kernel(function: _F) -> _F:

@@ -4,11 +4,11 @@ from itertools import combinations
 from math import comb
 
 import numpy as np
-from equivsolve.instances.parameters import require, require_size
 
 from equivsolve.algebra.conway import prime_factors
 from equivsolve.algebra.field import MAX_ORDER, field_of
 from equivsolve.code import Code
+from equivsolve.instances.parameters import require, require_size
 from equivsolve.jit import Array
 
 

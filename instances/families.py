@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from equivsolve.instances.parameters import require
 
 from equivsolve import instances
 from equivsolve.algebra.echelon import echelon
@@ -13,6 +12,7 @@ from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
 from equivsolve.code import Code
 from equivsolve.formats import read_code
+from equivsolve.instances.parameters import require
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from equivsolve.instances.parameters import require, require_size
 
 from equivsolve.code import Code
+from equivsolve.instances.parameters import require, require_size
 from equivsolve.jit import Array
 
 _Terms = Sequence[tuple[int, int]]

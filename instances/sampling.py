@@ -5,13 +5,13 @@ products, and each replaces the code by a random neighbour.
 """
 
 import numpy as np
-from equivsolve.instances.classical import reed_muller_code
-from equivsolve.instances.parameters import require, require_size, stream
 
 from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import Field, field_of
 from equivsolve.algebra.products import product
 from equivsolve.code import Code
+from equivsolve.instances.classical import reed_muller_code
+from equivsolve.instances.parameters import require, require_size, stream
 from equivsolve.jit import Array
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import overload
 
 import numpy as np
-from equivsolve.instances.parameters import require, require_size, stream
 
 from equivsolve.algebra.echelon import echelon
 from equivsolve.code import Code
+from equivsolve.instances.parameters import require, require_size, stream
 from equivsolve.witness import Notion, Witness
 
 

@@ -2,10 +2,10 @@ import json
 from itertools import product
 
 import pytest
-from equivsolve.instances.families import FAMILIES
 
 from equivsolve import instances, solve
 from equivsolve.bench.manifest import read_suite
+from equivsolve.instances.families import FAMILIES
 
 EXAMPLES = [
     "random 12 5 --field 4 --hull 1 --notion semilinear",

@@ -55,7 +55,9 @@ class Field:
         return np.asarray(total, self.dtype)
 
     def multiply(self, a: Any, b: Any) -> Array:
-        return np.asarray(self.exp[self.log[a] + self.log[b]])
+        if self.q == 2:
+            return np.asarray(np.bitwise_and(a, b), self.dtype)
+        return np.asarray(self.exp.take(self.log.take(a) + self.log.take(b)))
 
     def negate(self, a: Any) -> Array:
         return np.asarray(a, self.dtype) if self.p == 2 else self.multiply(a, self.p - 1)

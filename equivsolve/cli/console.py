@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from numba.core import event
-
 YES, NO, ERROR, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
 
 _lock = threading.RLock()
@@ -40,6 +38,8 @@ def note(text: str) -> None:
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
     """Say so, once, if a kernel has to be compiled."""
+    from numba.core import event
+
     said = False
 
     def announce(_event: Any) -> None:

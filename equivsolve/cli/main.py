@@ -5,6 +5,7 @@ is imported.
 """
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -91,6 +92,7 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
+    gc.set_threshold(50_000)  # collecting during the imports would find nothing, slowly
     code = main()
     with suppress(OSError):
         sys.stdout.flush()

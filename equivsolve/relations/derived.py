@@ -56,13 +56,18 @@ def _meet_conjugate(space: Space) -> Space:
 
 
 def _quotient(large: Echelon, small: Echelon) -> Echelon:
-    """The vectors z whose entrywise products with `small` lie in `large`."""
+    """The vectors z whose entrywise products with `small` lie in `large`.
+
+    If their dimension is at most 1, the result is only some space of dimension at most 1.
+    """
     field = large.field
     found = echelon(field, field.multiply(large.null_rows(), small.rows[0])).dual()
-    for row in small.rows[1:]:
-        if found.k:
-            products = field.multiply(found.rows, row)
-            found = found.where_zero(remainder(field, products, large.rows, large.pivots))
+    done = 1
+    while done < small.k and found.k > 1:
+        rows = small.rows[done : done + max(1, min(done, 512 // found.k))]
+        products = field.multiply(found.rows[:, None], rows).reshape(-1, large.n)
+        rests = remainder(field, products, large.rows, large.pivots)
+        found, done = found.where_zero(rests.reshape(found.k, -1)), done + len(rows)
     return found
 
 

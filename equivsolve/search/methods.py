@@ -35,7 +35,7 @@ class Leaders(_FromCosets):
     """The order-free form of one level of the reduced basis."""
 
     def cost(self, side: Side) -> float:
-        return 1e6 + 300 * as_cost(comb(side.n, self.level) * (side.field.q - 1) ** self.level)
+        return 1e6 + 600 * as_cost(comb(side.n, self.level) * (side.field.q - 1) ** self.level)
 
     def build(self, side: Side) -> Built:
         pairs = leader_pairs(side.code(self.recipe[0]), self.level, _MOST_PAIRS)
@@ -64,7 +64,7 @@ class Reduced(_FromCosets):
     def build(self, side: Side) -> Built:
         number = self.recipe[0]
         levels = side.once(("levels", number), lambda: Builder(side.code(number)).levels())
-        level = next(levels, None)
+        level = next((level for level in levels if level.number == self.level), None)
         about = self._about(side, "reduced basis")
         if level is None:
             return Built(about, "beyond the last")

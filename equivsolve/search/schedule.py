@@ -29,7 +29,7 @@ from equivsolve.search.steps import Built, Dual, Step
 from equivsolve.search.symmetry import Symmetries
 
 _T = TypeVar("_T")
-_LEAST_SEARCH = 1e6  # a search with less to spend is not begun
+_LEAST_SEARCH = 7e5  # a search with less to spend is not begun
 _MOST_SPACES = 16
 _FIRST_SAMPLE = 4e6
 
@@ -210,7 +210,7 @@ class Schedule:
         if task.step and task.step.ripe(self._a, self._roots[0].cells):
             return task.cost / 300
         if self._undetermined or task.cost == 0:
-            return task.cost / 10
+            return task.cost / 20
         if task.step and task.step.sharpens:
             return task.cost
         return 3e7 + self._searched / 2 + task.cost * (3 if task.step else 100)
