@@ -1,7 +1,7 @@
 """Get the outcome of each task: from the journal if it is there, and otherwise from a worker.
 
 A record is filed under a digest of all that its task depends on: the matrices, the settings and the
-program. So resuming is nothing but running again, and a record of any other task is never looked at.
+program. So resuming is just running again, and a record of any other task is never looked at.
 """
 
 import hashlib

@@ -1,9 +1,9 @@
 """Cut a collection into tasks, round by round, until every two representatives are told apart.
 
 A survey puts the codes in buckets by their cheap invariants. A bucket that fits in a task is
-finished there. A larger one is cut into chunks, which are sifted side by side. Their representatives
-are put in finer buckets by all their invariants, and meet in the next round. The first chunk's
-representatives are final: they become the front, with which every other chunk is compared.
+finished there. A larger one is cut into chunks, which are sifted side by side. Their
+representatives are put in finer buckets by costlier invariants, and meet in the next round. Those
+of the first chunk are final: they become the front, with which every other chunk is compared.
 
 The cuts depend only on the codes, never on the number of workers or on the order of finishing.
 """
@@ -23,14 +23,14 @@ from equivsolve.witness import Witness
 _T = TypeVar("_T")
 _TASK_WEIGHT = 256.0  # in short codes: around a second of work
 _LEAST_CHUNK = 4
-_ALIKE = 8.0  # codes that no invariant separates may need a comparison for every pair
+_ALIKE = 8.0  # the extra weight of codes that the lightest words do not tell apart
 
 
 @dataclass
 class _Bucket:
     front: list[int]
     pending: list[int]  # these have been compared with every earlier front
-    final: bool  # whether all the invariants have been used on it
+    rungs: int  # how many rungs of invariants its codes are known to share
 
 
 class Rounds:
@@ -56,7 +56,7 @@ class Rounds:
         shapes = defaultdict(list)
         for place, code in enumerate(self._codes):
             shapes[code.q, code.n].append(place)
-        buckets = [_Bucket([], places, False) for places in shapes.values()]
+        buckets = [_Bucket([], places, 0) for places in shapes.values()]
         buckets = [bucket for bucket in buckets if self._is_open(bucket)]
         chunks = [chunk for bucket in buckets for chunk in _cut(bucket.pending, self._weight, 1)]
         groups = [Group(self._at(chunk), [0] * len(chunk), CHEAP_RUNGS) for chunk in chunks]
@@ -66,7 +66,7 @@ class Rounds:
             for chunk, outcome in zip(chunks, outcomes, strict=True)
             for place, key in zip(chunk, outcome.keys, strict=True)
         }
-        return [part for bucket in buckets for part in _split(bucket, keys, False)]
+        return [part for bucket in buckets for part in _split(bucket, keys, CHEAP_RUNGS)]
 
     def _is_open(self, bucket: _Bucket) -> bool:
         places = bucket.front + bucket.pending
@@ -75,21 +75,23 @@ class Rounds:
     def _round(self, buckets: list[_Bucket], doing: str) -> list[_Bucket]:
         groups, weights, cuts = [], [], []
         for bucket in buckets:
-            scale = _ALIKE if bucket.final else 1.0
+            scale = _ALIKE if bucket.rungs > CHEAP_RUNGS else 1.0
             chunks = list(_cut(bucket.pending, self._weight, _LEAST_CHUNK, scale))
-            cuts.append(chunks)
-            rungs = RUNGS if len(chunks) > 1 and not bucket.final else 0
+            rungs = max(RUNGS - 1, bucket.rungs + 1)
+            if len(chunks) == 1 or rungs > RUNGS:  # nothing is left to split, or to split by
+                rungs = 0
+            cuts.append((chunks, rungs))
             for chunk in chunks:
                 places = bucket.front + chunk
                 groups.append(Group(self._at(places), [self._origins[p] for p in places], rungs))
                 weights.append(scale * sum(map(self._weight, places)))
         outcomes = iter(self._dispatch(groups, weights, doing))
         following = []
-        for bucket, chunks in zip(buckets, cuts, strict=True):
+        for bucket, (chunks, rungs) in zip(buckets, cuts, strict=True):
             keys: dict[int, int | None] = {}
             first, *others = (self._enter(bucket, chunk, next(outcomes), keys) for chunk in chunks)
-            rest = _Bucket(first, [place for left in others for place in left], bucket.final)
-            following += _split(rest, keys, True)
+            rest = _Bucket(first, [place for left in others for place in left], bucket.rungs)
+            following += _split(rest, keys, rungs)
         return following
 
     def _enter(
@@ -103,10 +105,8 @@ class Rounds:
         for i, j, reason in outcome.undecided:
             self.undecided[places[i], places[j]] = reason
         keys.update(zip(places, outcome.keys, strict=True))
-        left, origin = (
-            [place for place in chunk if place not in self.links],
-            next(self._new_origins),
-        )
+        left = [place for place in chunk if place not in self.links]
+        origin = next(self._new_origins)
         for place in left:
             self._origins[place] = origin
         return left
@@ -122,9 +122,8 @@ class Rounds:
         """A guess at the work, so that large codes spread over the workers and are saved often."""
         code = self._codes[place]
         rows = min(len(code._rows), code.n)
-        return max(
-            1.0, float((rows * min(code.n, 8 * rows) * (code.q - 1).bit_length() / 400) ** 1.5)
-        )
+        bits = rows * min(code.n, 8 * rows) * (code.q - 1).bit_length()
+        return max(1.0, float((bits / 400) ** 1.5))
 
 
 def _cut(
@@ -144,11 +143,11 @@ def _cut(
         yield run
 
 
-def _split(bucket: _Bucket, keys: dict[int, int | None], final: bool) -> list[_Bucket]:
+def _split(bucket: _Bucket, keys: dict[int, int | None], rungs: int) -> list[_Bucket]:
     # A code without a key might equal any of the others, so then the bucket must stay whole.
     if any(keys[place] is None for place in bucket.front + bucket.pending):
         return [bucket]
-    parts: dict[int | None, _Bucket] = defaultdict(lambda: _Bucket([], [], final))
+    parts: dict[int | None, _Bucket] = defaultdict(lambda: _Bucket([], [], rungs))
     for place in bucket.front:
         parts[keys[place]].front.append(place)
     for place in bucket.pending:

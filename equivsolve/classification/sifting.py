@@ -24,6 +24,7 @@ from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
 """The rungs that list no word. They are cheap enough to be worked out again in a later task."""
+_FEW = 4
 
 
 @dataclass(frozen=True)
@@ -122,9 +123,10 @@ def _sift(group: Group, settings: Settings) -> Outcome:
         checkpoint()
         held = _Held(place, group, settings)
         candidates = [other for other in representatives if other.origin != held.origin]
-        # The solver looks at the same invariants, so one candidate goes to it directly.
+        # The solver looks at the same invariants, so one candidate goes to it directly. The last
+        # rung costs as much as several comparisons.
         for rung in range(RUNGS):
-            if len(candidates) > 1:
+            if len(candidates) > (1 if rung < RUNGS - 1 else _FEW):
                 candidates = [other for other in candidates if not held.differs(other, rung)]
         for other in candidates:
             found = _compare(held, other, settings)

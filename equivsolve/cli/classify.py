@@ -184,9 +184,8 @@ class _Report:
         }
 
     def text(self, result: Classification) -> Iterator[str]:
-        return (
-            f"{line if line.isprintable() else printable(line)}\n" for line in self._lines(result)
-        )
+        for line in self._lines(result):
+            yield f"{line if line.isprintable() else printable(line)}\n"
 
     def _lines(self, result: Classification) -> Iterator[str]:
         summary = f"{_counted(len(self.codes), 'code')} in {'at most ' * bool(result.undecided)}"

@@ -1,26 +1,32 @@
 """Invariants of one side on its own, of rising cost, for sorting many codes into buckets.
 
 Equivalent sides get equal fingerprints. So every choice made here, unlike those of the schedule,
-depends only on invariants: length, dimensions, the divisor of the weights and the levels found. What
-is built stays on the side, where a later search finds it.
+depends only on invariants: length, dimensions, the divisor of the weights, the levels found and the
+colours. What is built stays on the side, where a later search finds it.
 """
 
+from collections import Counter
 from operator import attrgetter
 
+import numpy as np
+
+from equivsolve.jit import scramble
 from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation
 from equivsolve.relations.pairs import Pairs
 from equivsolve.relations.projector import invariant_forms
+from equivsolve.relations.span import Span, span_cost
 from equivsolve.relations.words import Words
 from equivsolve.search.node import Node
 from equivsolve.search.reduction import Core, Part, Twins, outline
-from equivsolve.search.side import Side
-from equivsolve.search.steps import Hull, ListWords, Project, Step, next_weight
+from equivsolve.search.side import Recipe, Side
+from equivsolve.search.steps import Hull, ListWords, Pin, Project, Step, Subtract, next_weight
 
-RUNGS = 4
-"""0: the outline. 1: hull and projector. 2: the lightest words. 3: each coordinate fixed in turn."""
+RUNGS = 5
+"""0: the outline. 1: hull and projector. 2: the lightest words. 3: each coordinate fixed in turn.
+4: several coordinates fixed in every way, which costs about as much as a search."""
 
-_AFFORDABLE = 3e8
+_AFFORDABLE = 3e8  # rough nanoseconds
 
 
 def fingerprint(part: Part, rung: int) -> int:
@@ -28,53 +34,121 @@ def fingerprint(part: Part, rung: int) -> int:
     if rung == 0:
         return outline(part)
     if isinstance(part, Core):
-        side = part.side
-        return hash((outline(part), side.once(("fingerprint", rung), lambda: _of_core(side, rung))))
+        return hash((outline(part), *_climb(part.side, rung)[1]))
     pieces = [part.inner] if isinstance(part, Twins) else part.parts
     return hash((outline(part), *sorted(fingerprint(piece, rung) for piece in pieces)))
 
 
-def _of_core(side: Side, rung: int) -> int:
-    proper = [c for c, space in enumerate(side.codes) if 0 < space.basis.k < side.n]
-    hulls = [Hull((c,), form) for c in proper for form in invariant_forms(side.codes[c])]
-    numbers = [hull.dimension(side) for hull in hulls]
+def _climb(side: Side, rung: int) -> tuple[Node, list[int]]:
+    """The colours at a rung, refined from those of the rung below, and the numbers found there."""
+
+    def compute() -> tuple[Node, list[int]]:
+        if rung == 1:
+            return _by_forms(side)
+        root, numbers = _climb(side, rung - 1)
+        if root.discrete and rung > 2:
+            return root, numbers
+        if not root.discrete:
+            root, numbers = (_by_words, _by_points, _by_tree)[rung - 2](side, root)
+        return root, [*numbers, _canonical(side, root)] if root.discrete else numbers
+
+    return side.once(("fingerprint", rung), compute)
+
+
+def _proper(side: Side) -> list[Recipe]:
+    return [(c,) for c, space in enumerate(side.codes) if 0 < space.basis.k < side.n]
+
+
+def _hulls(side: Side) -> list[Hull]:
+    return [Hull(r, form) for r in _proper(side) for form in invariant_forms(side.spaces[r])]
+
+
+def _by_forms(side: Side) -> tuple[Node, list[int]]:
+    hulls = _hulls(side)
     projectors = [Project(hull.recipe, hull.form) for hull in hulls]
     steps: list[Step] = [p for p in projectors if p.rows(side) and p.cost(side) < 100 * _AFFORDABLE]
-    root = _root(side, steps)
-    if rung >= 2 and not root.discrete:
-        for number in proper:
-            steps += _lightest(side, number)
-        root = _root(side, steps)
-    numbers.append(root.settle())
-    words = [r for r in root.relations if isinstance(r, Words)]
-    if (
-        rung >= 3
-        and not root.discrete
-        and side.n * sum(w.coordinates.size for w in words) < _AFFORDABLE
-    ):
-        pairs = [Pairs(w, (0, _AFFORDABLE / 10 / side.n)) for w in words]
-        root = Node(root.colours, [*root.relations, *pairs], root.spend)
-        numbers.append(root.settle())
+    root = Node(side.colours, (), lambda _cost: checkpoint())
+    root = _refined(root, _relations(side, steps))
+    return root, [root.settle(), *(hull.dimension(side) for hull in hulls)]
+
+
+def _by_words(side: Side, root: Node) -> tuple[Node, list[int]]:
+    """A small hull has few words, so it comes first. Then a long code needs none of its own."""
+    for hull in _hulls(side):
+        if 0 < hull.dimension(side) < side.spaces[hull.recipe].basis.k and not root.discrete:
+            hull.on(side)
+            steps: list[Step] = [
+                Pin(hull.recipe, hull.form),
+                *_lightest(side, (*hull.recipe, hull.form)),
+            ]
+            steps += [step for step in hull.then(side) if isinstance(step, Subtract)]
+            steps = [s for s in steps if isinstance(s, ListWords) or s.cost(side) < _AFFORDABLE]
+            root = _refined(root, _relations(side, steps))
+    for recipe in _proper(side):
         if not root.discrete:
-            numbers += sorted(root.fix(i).settle() for i in range(side.n))
-    return hash(tuple(numbers))
+            root = _refined(root, _relations(side, _lightest(side, recipe)))
+    return root, [root.settle()]
 
 
-def _lightest(side: Side, number: int) -> list[Step]:
-    lister, steps, reached = side.lister((number,)), [], 0
+def _by_points(side: Side, root: Node) -> tuple[Node, list[int]]:
+    words = [r for r in root.relations if isinstance(r, Words)]
+    if side.n * _pass_cost(side, root) > _AFFORDABLE:
+        return root, []
+    root = _refined(root, [Pairs(w, (0, _AFFORDABLE / 10 / side.n)) for w in words])
+    fixed = [] if root.discrete else sorted(root.fix(i).settle() for i in range(side.n))
+    return root, [root.settle(), *fixed]
+
+
+def _by_tree(side: Side, root: Node) -> tuple[Node, list[int]]:
+    """Whole levels of a search tree. They tell apart MDS codes, whose supports are all alike."""
+    root = _refined(root, [Span(side.spaces[recipe]) for recipe in _proper(side)])
+    each = _pass_cost(side, root) + sum(span_cost(space.basis) for space in side.codes)
+    level, numbers, left = [root], [root.settle()], _AFFORDABLE / each
+    while level := [node for node in level if not node.discrete]:
+        # A witness keeps the colours, so it takes the cell chosen here to the cell chosen there.
+        cells = [
+            node.cell(min((n, c) for c, n in Counter(node.colours.tolist()).items() if n > 1)[1])
+            for node in level
+        ]
+        if (left := left - sum(map(len, cells))) < 0:
+            break
+        level = [node.fix(i) for node, cell in zip(level, cells, strict=True) for i in cell]
+        numbers += sorted(node.settle() for node in level)
+        numbers += sorted(_canonical(side, node) for node in level if node.discrete)
+    return root, numbers
+
+
+def _canonical(side: Side, node: Node) -> int:
+    """Distinct colours order the coordinates, so the entries themselves become invariants."""
+    profiles = np.zeros(side.n, np.uint64)
+    for recipe in _proper(side):
+        Span(side.spaces[recipe]).profile(node, profiles)
+    return int(scramble(profiles + node.colours).sum())
+
+
+def _pass_cost(side: Side, root: Node) -> float:
+    return side.n**2 + sum(r.coordinates.size for r in root.relations if isinstance(r, Words))
+
+
+def _lightest(side: Side, recipe: Recipe) -> list[Step]:
+    lister, reached = side.lister(recipe), 0
+    steps: list[Step] = []
     while reached < side.n:
         weight = next_weight(lister, reached, ideal=True)
         if lister.cost(weight, ideal=True) > _AFFORDABLE:
             break
-        steps.append(ListWords((number,), 0, reached, weight))
+        steps.append(ListWords(recipe, 0, reached, weight))
         if lister.levels(0, weight).cut:
             break
         reached = weight
-    return list(steps)
+    return steps
 
 
-def _root(side: Side, steps: list[Step]) -> Node:
-    relations: list[Relation] = [relation for step in steps for relation in step.on(side).relations]
-    root = Node(side.colours, sorted(relations, key=attrgetter("tier")), lambda _cost: checkpoint())
+def _relations(side: Side, steps: list[Step]) -> list[Relation]:
+    return [relation for step in steps for relation in step.on(side).relations]
+
+
+def _refined(root: Node, more: list[Relation]) -> Node:
+    root = Node(root.colours, sorted([*root.relations, *more], key=attrgetter("tier")), root.spend)
     root.settle()
     return root

@@ -1,0 +1,119 @@
+"""Time the whole `classify` command on seeded collections, with one job and with two.
+
+    python classify_targets.py [COLLECTION...]
+
+Half of each collection is disguised copies of the other half, and each copy must join its original.
+The journal and the JSON report are written, and start-up is counted. Memory is the peak of the
+resident sizes of the command and its workers together.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from equivsolve import Code
+from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code
+
+
+def repeated_columns(seed):
+    """Dimension 3 to 6, and length 200."""
+    return random_code(200, 3 + seed % 4, seed=seed)
+
+
+def summands(seed):
+    """Twenty summands, drawn from a few short codes."""
+    picks = np.random.default_rng(seed).integers(12, size=20).tolist()
+    return direct_sum(*(random_code(7, 3 + pick % 2, seed=pick) for pick in picks))
+
+
+COLLECTIONS = {
+    "random-10000": (10_000, lambda seed: random_code(24, 12, seed=seed)),
+    "random-100000": (100_000, lambda seed: random_code(24, 12, seed=seed)),
+    "repeated-columns": (4000, repeated_columns),
+    "summands": (1000, summands),
+    "doubly-even-32": (2000, lambda seed: doubly_even_code(32, seed=seed)),
+    "one-code": (10_000, lambda seed: disguise(random_code(24, 12), seed=seed)),
+}
+
+
+def text(code: Code) -> str:
+    rows = np.pad(code.generator_matrix() + ord("0"), ((0, 0), (0, 1)), constant_values=ord("\n"))
+    return "# code\n" + rows.tobytes().decode()
+
+
+def write_collection(path, size, draw):
+    """Returns, for each code in the file, the number of its original."""
+    originals = [draw(seed) for seed in range(size // 2)]
+    codes = originals + [disguise(code, seed=seed) for seed, code in enumerate(originals)]
+    order = np.random.default_rng(0).permutation(len(codes)).tolist()
+    path.write_text("".join(text(codes[i]) for i in order))
+    return [i % len(originals) for i in order]
+
+
+def measure(path, jobs):
+    """Seconds, peak bytes and the report."""
+    journal, report = path.with_suffix(".jsonl"), path.with_suffix(".json")
+    command = [sys.executable, "-m", "equivsolve", "classify", path, "--json"]
+    command += ["--jobs", str(jobs), "--journal", journal]
+    started, peak = time.perf_counter(), 0
+    with report.open("w") as out, psutil.Popen(command, stdout=out, stderr=subprocess.PIPE) as run:
+        while run.poll() is None:
+            with suppress(psutil.Error, psutil.TimeoutExpired):
+                family = [run, *run.children(recursive=True)]
+                peak = max(peak, sum(process.memory_info().rss for process in family))
+                run.wait(0.25)
+        seconds = time.perf_counter() - started
+        if run.returncode:
+            sys.exit(run.stderr.read().decode())
+    journal.unlink()
+    return seconds, peak, json.loads(report.read_text())
+
+
+def check(report, originals):
+    class_of = {}
+    for number, found in enumerate(report["classes"]):
+        for member in found["members"]:
+            original = originals[int(member["code"].rpartition(":")[2]) - 1]
+            if class_of.setdefault(original, number) != number:
+                sys.exit(f"{member['code']} was split from its copy")
+    if sum(len(found["members"]) for found in report["classes"]) != len(originals):
+        sys.exit("a code was lost or counted twice")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", metavar="COLLECTION", help=", ".join(COLLECTIONS))
+    parser.add_argument("--size", type=int, help="this many codes in each collection")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(COLLECTIONS):
+        parser.error(f"there is no collection {unknown.pop()}")
+    print("| Collection | Codes | Classes | 1 job | 2 jobs | Gain | Memory, 2 jobs |")
+    print("|---|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "codes.txt")
+        for name in args.names or COLLECTIONS:
+            size, draw = COLLECTIONS[name]
+            write_collection(path, 20, draw)
+            measure(path, 1)  # so that the kernels are cached
+            originals = write_collection(path, args.size or size, draw)
+            (one, _, first), (two, peak, second) = measure(path, 1), measure(path, 2)
+            check(first, originals)
+            if first != second:
+                sys.exit("the report depends on the number of jobs")
+            print(
+                f"| {name} | {len(originals):,} | {len(first['classes']):,} | {one:.1f} s "
+                f"| {two:.1f} s | {one / two:.2f} | {peak / 1e6:.0f} MB |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
