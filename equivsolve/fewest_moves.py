@@ -3,32 +3,58 @@
 CP-SAT proposes the largest set of coordinates to leave in place that holds no known conflict. The
 search either finds a witness that fixes them all, which is then optimal, or shows that there is
 none. The set is then shrunk to a minimal one that cannot stay in place, a new conflict.
+
+Codes such as Golay's have very many conflicts and a group of modest size. If looking at every
+witness takes only seconds, that is done instead.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from equivsolve.encoders.cpsat import largest_set
-from equivsolve.finding import find
+import numpy as np
+
+from equivsolve.finding import Finder
 from equivsolve.limits import checkpoint, phase
-from equivsolve.problem import Problem
-from equivsolve.search.schedule import Engine
+from equivsolve.search.cosets import most_fixed, transversals
+from equivsolve.search.symmetry import orbits_of
 from equivsolve.witness import Witness
+
+_SCANNED_ENTRIES = 2e10
 
 
 def staying(witness: Witness) -> set[int]:
     return {i for i, image in enumerate(witness.permutation) if i == image}
 
 
-def improvements(engine: Engine, problem: Problem, first: Witness) -> Iterator[Witness]:
-    """Ever better witnesses. When it ends, the last of them, or else `first`, is optimal."""
-    known, conflicts = [(staying(first), first)], []
+def candidates(finder: Finder, first: Witness) -> Iterator[Witness]:
+    """Good witnesses, starting with `first`. By the end, an optimal one has been among them."""
+    yield first
+    generators, order = finder.group()
+    n, problem = len(first.permutation), finder.problem
+    if order * n <= _SCANNED_ENTRIES:
+        chain = transversals(generators, order)
+        for power, source, one in finder.matches():
+            for permutation in most_fixed(chain, one, problem.forbidden):
+                yield problem.completed(source, finder.target, permutation, power)
+        return
+    # The images of a coordinate under all the witnesses form one orbit for each Frobenius power.
+    orbits = orbits_of(generators)
+    possible = np.any([orbits[one] == orbits for _, _, one in finder.matches()], axis=0)
+    yield from _by_conflicts(finder, first, np.flatnonzero(possible).tolist())
+
+
+def _by_conflicts(finder: Finder, first: Witness, possible: list[int]) -> Iterator[Witness]:
+    from equivsolve.encoders.cpsat import largest_set
+
+    engine, problem = finder.engine, finder.problem
+    known = [(staying(first), first)]
+    conflicts: list[list[int]] = []
 
     def can_stay(coordinates: list[int]) -> bool:
         if any(fixed.issuperset(coordinates) for fixed, _ in reversed(known)):
             return True
         blocks = [*problem.blocks, *(([i], [i]) for i in coordinates)]
-        found = find(engine, replace(problem, blocks=blocks))
+        found = Finder(engine, replace(problem, blocks=blocks)).first()
         if isinstance(found, Witness):
             known.append((staying(found), found))
         return isinstance(found, Witness)
@@ -50,7 +76,7 @@ def improvements(engine: Engine, problem: Problem, first: Witness) -> Iterator[W
     best = len(known[0][0])
     while True:
         with phase("fewest moves"):
-            wanted = largest_set(range(len(first.permutation)), conflicts, checkpoint)
+            wanted = largest_set(possible, conflicts, checkpoint)
         if len(wanted) == best:
             return
         while not can_stay(wanted):

@@ -9,13 +9,10 @@ import numpy as np
 from equivsolve.algebra.scalars import summands
 from equivsolve.code import Code
 from equivsolve.errors import LimitError
-from equivsolve.finding import prepared
+from equivsolve.finding import Finder
 from equivsolve.limits import Budget, require_memory
 from equivsolve.problem import Problem, make_engine
-from equivsolve.search.matching import generators, group_order, match
-from equivsolve.search.reduction import Part
-from equivsolve.search.schedule import Engine
-from equivsolve.search.side import MismatchError
+from equivsolve.search.side import Side
 from equivsolve.search.symmetry import orbits_of
 from equivsolve.witness import Witness
 
@@ -44,25 +41,31 @@ def automorphisms(
     memory_limit: int | None = None,
 ) -> Group:
     """The maps that carry the code, and each code in `also`, onto itself. Each is verified."""
-    engine = make_engine("auto", backend)
     problem = Problem.stated([(one, one) for one in (code, *also)], notion)
+    finder = Finder(make_engine("auto", backend), problem)
     found: list[Witness] = []
-    whole, order = None, None
+    side, order = None, None
     reason = "the search for automorphisms ran to its end"
     try:
         with Budget(time_limit, memory_limit).active():
-            whole = prepared(engine, problem.sides()[1])
-            count = group_order(engine, whole)
-            found += _linear(problem, whole)
-            order = count * _scalings(problem, whole) * _conjugations(engine, problem, whole, found)
+            side = finder.target
+            permutations = finder.order()
+            found += _moving(finder)
+            scalings = list(_scalings(problem, side))
+            found += scalings
+            # The Frobenius powers that occur are the multiples of the least.
+            powers = list(finder.matches())
+            for power, source, permutation in powers[1:2]:
+                found.append(problem.completed(source, side, permutation, power))
+            order = permutations * (code.q - 1) ** len(scalings) * len(powers)
     except (LimitError, MemoryError) as error:
-        reason = f"only a subgroup: {error or 'memory ran out'}"
-        if whole and not found:
+        reason = f"only a subgroup: {str(error) or 'memory ran out'}"
+        if side and not found:
             with (
                 suppress(LimitError),
                 Budget(_TIME_TO_REPORT, memory_limit, detached=True).active(),
             ):
-                found += _linear(problem, whole)
+                found += _moving(finder)
     return group_of(code.n, found, order, reason)
 
 
@@ -74,36 +77,17 @@ def group_of(n: int, found: list[Witness], order: int | None, reason: str) -> Gr
     return Group(order, tuple(found), tuple(map(tuple, orbits.values())), order is not None, reason)
 
 
-def _linear(problem: Problem, whole: Part) -> Iterator[Witness]:
-    """Generators without a field automorphism: those of the search, then pure scalings."""
-    side = whole.side
-    for count, (points, images) in enumerate(generators(whole), 1):
-        require_memory(50 * count * side.n, "the list of generators")
-        permutation = np.arange(side.n)
-        permutation[points] = images
-        yield problem.completed(side, side, permutation, 0)
+def _moving(finder: Finder) -> Iterator[Witness]:
+    for permutation in finder.generators():
+        yield finder.problem.completed(finder.target, finder.target, permutation, 0)
+
+
+def _scalings(problem: Problem, side: Side) -> Iterator[Witness]:
+    """The automorphisms that move no coordinate scale each direct summand by one constant."""
     if side.codes[0].scaled:
         roots = summands(side.n, (space.basis for space in side.codes))
-        for root in np.unique(roots):
+        for count, root in enumerate(np.unique(roots), 1):
+            require_memory(50 * count * side.n, "the list of generators")
             yield problem.witness(
                 np.arange(side.n), np.where(roots == root, side.field.exp[1], 1), 0
             )
-
-
-def _scalings(problem: Problem, whole: Part) -> int:
-    """The automorphisms that move no coordinate scale each direct summand by one constant."""
-    side = whole.side
-    parts = len(np.unique(summands(side.n, (space.basis for space in side.codes))))
-    return int((side.field.q - 1) ** parts) if problem.scaled else 1
-
-
-def _conjugations(engine: Engine, problem: Problem, whole: Part, found: list[Witness]) -> int:
-    """How many Frobenius powers occur. They are the multiples of the least, which is added."""
-    powers = len(problem.powers())
-    for power, source in problem.sides()[0]:
-        if power and powers % power == 0:
-            with suppress(MismatchError):
-                permutation = match(engine, prepared(engine, source), whole)
-                found.append(problem.completed(source, whole.side, permutation, power))
-                return powers // power
-    return 1

@@ -115,7 +115,7 @@ class Problem:
     def sides(self) -> tuple[Iterator[tuple[int, Side]], Side]:
         """The source under each power of the Frobenius automorphism, and the target."""
         n = self.sources[0].n
-        # A coordinate's colour says which blocks it is in, numbered exactly and alike on both sides.
+        # A colour stands for a set of blocks, numbered exactly and alike on both sides.
         memberships: list[dict[int, list[int]]] = [defaultdict(list), defaultdict(list)]
         for number, block in enumerate(self.blocks):
             for member_of, coordinates in zip(memberships, block, strict=True):

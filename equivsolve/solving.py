@@ -1,22 +1,17 @@
 """`solve` and `witnesses`: from a question to a result."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, product
 
-import numpy as np
-
-from equivsolve.algebra.scalars import summands
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
-from equivsolve.finding import find
+from equivsolve.fewest_moves import candidates, staying
+from equivsolve.finding import Finder
 from equivsolve.limits import Budget
 from equivsolve.problem import Blocks, Problem, make_engine
 from equivsolve.result import Result, Status
 from equivsolve.search.methods import METHODS
-from equivsolve.search.schedule import Engine, Schedule
-from equivsolve.search.side import MismatchError
+from equivsolve.search.schedule import Engine
 from equivsolve.verifier import basis_name
 from equivsolve.witness import Notion, Witness
 
@@ -42,8 +37,8 @@ def solve(
     `method` is "auto", "basis" or "direct", and `backend` is "sat" or "cp". `time_limit` is in
     seconds and `memory_limit` in bytes; when one runs out, the result is unknown. With one further
     pair, `swap` also lets the map exchange the two codes. `fix` gives known images, `forbid` pairs
-    (i, j) that must not occur, and `blocks` pairs of sets that must correspond, all counting from 0.
-    `fewest_moves` asks for a witness with as many fixed coordinates as possible.
+    (i, j) that must not occur, and `blocks` pairs of sets that must correspond, all counting from
+    0. `fewest_moves` asks for a witness with as many fixed coordinates as possible.
     """
     engine = make_engine(method, backend)
     problem = Problem.stated([(a, b), *also], notion, fix, forbid, blocks)
@@ -75,7 +70,8 @@ def _results(engine: Engine, problems: list[Problem], fewest_moves: bool) -> Ite
     best: Result | None = None
     reasons = []
     for problem in problems:
-        found = find(engine, problem)
+        finder = Finder(engine, problem)
+        found = finder.first()
         if isinstance(found, str):
             reasons.append(found)
             continue
@@ -83,9 +79,7 @@ def _results(engine: Engine, problems: list[Problem], fewest_moves: bool) -> Ite
         if not fewest_moves:
             yield result
             return
-        from equivsolve.fewest_moves import improvements, staying
-
-        for witness in chain([found], improvements(engine, problem, found)):
+        for witness in candidates(finder, found):
             if not (best and best.witness and len(staying(best.witness)) >= len(staying(witness))):
                 best = replace(result, witness=witness, minimal=False)
                 yield best
@@ -137,7 +131,7 @@ def witnesses(
     if method == "direct":
         raise InputError("the method 'direct' cannot list all witnesses")
     problem = Problem.stated([(a, b), *also], notion, fix, forbid, blocks)
-    return _under(Budget(time_limit, memory_limit), _all_witnesses(engine, problem))
+    return _under(Budget(time_limit, memory_limit), Finder(engine, problem).all())
 
 
 def _under(budget: Budget, items: Iterator[Witness]) -> Iterator[Witness]:
@@ -148,25 +142,3 @@ def _under(budget: Budget, items: Iterator[Witness]) -> Iterator[Witness]:
         if item is None:
             return
         yield item
-
-
-def _all_witnesses(engine: Engine, problem: Problem) -> Iterator[Witness]:
-    first = find(engine, problem)  # it has more means than the listing, for a "no" above all
-    if isinstance(first, str):
-        return
-    yield first
-    sources, target = problem.sides()
-    field = target.field
-    for power, source in sources:
-        # Each direct summand can be scaled on its own.
-        roots, part = np.unique(
-            summands(source.n, (s.basis for s in source.codes)), return_inverse=True
-        )
-        with suppress(MismatchError):
-            for permutation in Schedule(engine, source, target).all(problem.forbidden):
-                scalars = source.scalars(target, permutation) if problem.scaled else 1
-                factors = range(1, field.q if problem.scaled else 2)
-                for choice in product(factors, repeat=len(roots)):
-                    scaled = field.multiply(scalars, np.array(choice, int)[part])
-                    if (witness := problem.witness(permutation, scaled, power)) != first:
-                        yield witness

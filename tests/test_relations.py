@@ -10,7 +10,16 @@ from equivsolve import Code, automorphisms, solve, witnesses
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
-from equivsolve.instances import disguise, doubly_even_code, near_miss, random_code, self_dual_code
+from equivsolve.algebra.products import product
+from equivsolve.instances import (
+    bicycle_codes,
+    disguise,
+    doubly_even_code,
+    near_miss,
+    random_code,
+    self_dual_code,
+)
+from equivsolve.levels.sampling import Sampler
 from equivsolve.relations import words as word_relations
 from equivsolve.search import schedule, search
 from equivsolve.search.fingerprints import RUNGS, fingerprint
@@ -41,6 +50,11 @@ def test_each_relation_moves_with_the_witness(q, notion, monkeypatch):
         n = int(rng.integers(6, 14 if q < 4 else 9))
         code = Code.from_generator(small_matrix(rng, q, n), q)
         code = random_code(n + 2, n // 2, q, hull=trial % 3, seed=trial) if trial % 2 else code
+        if trial == 9:  # the hull is the all-ones word
+            rows = random_code(15 if q == 5 else 12, 5, q).generator_matrix()
+            sums = product(field_of(q), rows[:, 1:], np.ones_like(rows[:1, 1:]).T)
+            rows[:, :1], rows[0] = field_of(q).negate(sums), 1
+            code = Code.from_generator(rows, q)
         move = random_map(rng, q, code.n, notion)
         images = np.array(move.permutation)
         colours = rng.integers(0, 1 + trial % 3, code.n).astype(np.uint64)
@@ -57,7 +71,11 @@ def test_each_relation_moves_with_the_witness(q, notion, monkeypatch):
                     useful[type(left).__name__] += source.cells > before
                     source, target = source.fix(i), target.fix(images[i])
     wanted = {"Words", "_Through", "Pairs", "Span", "Partition"}
-    wanted |= {"Projector", "PinnedProjector"} if notion == "permutation" or q <= 4 else set()
+    wanted |= (
+        {"Projector", "PinnedProjector", "Differences"}
+        if notion == "permutation" or q <= 4
+        else set()
+    )
     wanted |= {"Ratios"} if notion == "monomial" and q > 2 else set()
     assert set(+useful) >= wanted
 
@@ -85,6 +103,7 @@ def only(kinds):
         ["Partition"],
         ["Projector"],
         ["PinnedProjector"],
+        ["Differences"],
     ],
     ids=str,
 )
@@ -132,26 +151,40 @@ def test_misleading_rows_never_give_a_no(monkeypatch):
 
 @pytest.mark.parametrize("q", [2, 3, 13])
 def test_samples_that_miss_words_never_give_a_no(q, monkeypatch):
-    from equivsolve.levels.sampling import Sampler
+    whole, price, asked = Sampler.words, schedule.Schedule._price, []
 
-    whole, calls = Sampler.levels, []
+    def lossy(self, weight):
+        asked.append(weight)
+        words = whole(self, weight)
+        return np.roll(words, len(asked), axis=1)  # not even codewords any more
 
-    def lossy(self):
-        calls.append(self)
-        return {w: words[1:] for w, words in whole(self).items() if len(words) > 1}
+    def sampling_first(self, task):
+        return price(self, task) if asked else task.cost / 1e6 if task.step is None else 1e30
 
-    monkeypatch.setattr(Sampler, "levels", lossy)
-    monkeypatch.setattr(
-        schedule.Schedule,
-        "_price",
-        lambda _, task: (
-            task.cost if calls else task.cost * (not task.run.__repr__().count("sample") and 1e9)
-        ),
-    )
-    for seed in range(4):
-        calls.clear()
+    monkeypatch.setattr(Sampler, "words", lossy)
+    monkeypatch.setattr(schedule.Schedule, "_price", sampling_first)
+    for seed in range(3):
+        asked.clear()
         code = self_dual_code({2: 30, 3: 20, 13: 12}[q], q, seed=seed)
-        assert solve(code, disguise(code, seed=seed)) and calls
+        result = solve(disguise(code, seed=seed), disguise(code, seed=seed + 9))
+        assert result and asked and "hint" not in result.relations[-1]
+
+
+@pytest.mark.parametrize(("q", "n"), [(2, 120), (31, 24)])
+def test_samples_find_witnesses(q, n):
+    code = doubly_even_code(n) if q == 2 else self_dual_code(n, q)
+    assert "sampled words" in solve(code, disguise(code)).relations[-1]
+
+
+def test_supplied_rows_find_a_witness():
+    code = bicycle_codes(
+        12,
+        12,
+        [(0, 0), (1, 2), (3, 7), (5, 1), (8, 8), (2, 9)],
+        [(0, 1), (4, 4), (7, 2), (9, 6), (3, 3), (6, 11)],
+    )[0]
+    moved = random_map(np.random.default_rng(1), 2, code.n, "permutation").apply(code)
+    assert "supplied rows" in solve(code, moved).relations[-1]
 
 
 @pytest.mark.parametrize("notion", NOTIONS)

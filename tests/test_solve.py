@@ -8,8 +8,9 @@ import pytest
 from brute import small_pairs, witness_set
 from sympy.combinatorics import Permutation, PermutationGroup
 
-from equivsolve import Code, Status, automorphisms, solve, witnesses
+from equivsolve import Code, Status, automorphisms, fewest_moves, solve, witnesses
 from equivsolve.algebra.field import field_of
+from equivsolve.search import cosets
 
 SIZES = [(2, 6), (2, 8), (3, 6), (3, 7), (4, 6), (5, 6)]
 SCALED_SIZES = [(2, 6), (3, 5), (3, 6), (4, 5), (5, 4), (8, 3), (9, 3)]
@@ -67,7 +68,7 @@ def moves(witness):
 
 
 @pytest.mark.parametrize(("notion", "q", "n"), SETTINGS)
-def test_witness_sets_under_side_constraints(notion, q, n):
+def test_witness_sets_under_side_constraints(notion, q, n, monkeypatch):
     rng = np.random.default_rng([2, q, n])
     for trial in range(24):
         pairs = small_pairs(rng, q, n, notion, 1 + (trial % 4 == 3))
@@ -87,9 +88,12 @@ def test_witness_sets_under_side_constraints(notion, q, n):
             listed = list(witnesses(*pairs[0], **options))
             assert len(listed) == len(expected) and set(listed) == expected
         if expected and trial % 2:
-            best = solve(*pairs[0], fewest_moves=True, **options)
-            check(best, expected)
-            assert best.minimal and moves(best.witness) == min(map(moves, expected))
+            for scanned in (1e9, 0):  # by looking at every witness, and by CP-SAT
+                monkeypatch.setattr(fewest_moves, "_SCANNED_ENTRIES", scanned)
+                monkeypatch.setattr(cosets, "_TABLE_ENTRIES", 10 * trial)
+                best = solve(*pairs[0], fewest_moves=True, **options)
+                check(best, expected)
+                assert best.minimal and moves(best.witness) == min(map(moves, expected))
 
 
 def generated_order(group, q, n):

@@ -9,7 +9,7 @@ from equivsolve.limits import checkpoint
 
 
 def parallel(field: Field, matrix: Array, up_to_scalars: bool) -> tuple[Array, Array]:
-    """For each column, the first that is like it, and the log of its leading entry (−1 for zero)."""
+    """For each column, the first like it, and the log of its leading entry (−1 if none)."""
     matrix = np.ascontiguousarray(matrix)
     n = matrix.shape[1]
     logs, hashes = np.full(n, -1, np.int64), np.zeros(n, np.uint64)

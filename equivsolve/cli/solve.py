@@ -63,8 +63,8 @@ def execute(args: argparse.Namespace) -> int:
 
     def work() -> Result:
         pairs.extend(_read(args))
-        more = {"swap": args.swap, "fewest_moves": args.fewest_moves}
-        return solve(*pairs[0], **_question(args, pairs), **more)
+        question = _question(args, pairs)
+        return solve(*pairs[0], swap=args.swap, fewest_moves=args.fewest_moves, **question)
 
     try:
         result = supervised(args, work)

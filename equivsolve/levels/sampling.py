@@ -1,5 +1,6 @@
 """Light words found by chance. A sample may miss any word, so it only ever suggests a witness."""
 
+from functools import partial
 from math import log
 
 import numpy as np
@@ -39,7 +40,7 @@ class Sampler:
         self.meetings = np.zeros(n + 1, np.int64)
         """How often a word of each weight was met, repeats included."""
         self.crowded = False
-        """Whether the lightest words are too many to keep, so that there is no point in going on."""
+        """Whether the lightest words are too many to keep, so that going on is futile."""
 
     def run(self, effort: float, stop: Array) -> None:
         """Search for about this many nanoseconds."""
@@ -47,12 +48,13 @@ class Sampler:
             room = min(max(256, int(self._counts.sum())), 4_000_000 // self._rows[0].nbytes + 1)
             out = np.empty((room, self._rows.shape[1]), self._rows.dtype)
             rounds = max(1, int(min(effort, 5e7) / self.round_cost))
+            search = (
+                binary_rounds if self._field.q == 2 else partial(general_rounds, self._field.tables)
+            )
             state = self._rows, self._pivots, self._free, self._luck
-            settings = self._window, self._both, self._ceiling, rounds, out
-            if self._field.q == 2:
-                done, joins, written = binary_rounds(*state, *settings)
-            else:
-                done, joins, written = general_rounds(self._field.tables, *state, *settings)
+            done, joins, written = search(
+                *state, self._window, self._both, self._ceiling, rounds, out
+            )
             self._merge(out[:written])
             effort -= 100_000 + done * self.round_cost + written * self._word_cost
             effort -= joins * (6 + self._rows[0].nbytes / 6)

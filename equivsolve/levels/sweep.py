@@ -1,8 +1,8 @@
 """The kernel that tries every combination of a few rows of a systematic generator matrix.
 
 A combination is an outer sum, walked depth first, minus an entry of a table of inner sums. Its
-weight is the number of places where the two differ. With the entries sliced into bit planes, that is
-XOR, OR and popcount in any field, in a loop that the compiler vectorises.
+weight is the number of places where the two differ. With the entries sliced into bit planes, that
+is XOR, OR and popcount in any field, in a loop that the compiler vectorises.
 """
 
 import numpy as np

@@ -62,4 +62,4 @@ class Relation(ABC):
 
     @abstractmethod
     def profile(self, view: View, out: Array) -> float:
-        """Add each coordinate's profile to `out`. Returns rough nanoseconds, or 0 if it abstains."""
+        """Add each coordinate's profile to `out`. Returns rough nanoseconds, or 0 to abstain."""

@@ -74,8 +74,9 @@ def _quotient(large: Echelon, small: Echelon) -> Echelon:
 def _descend(space: Space) -> Space:
     """Euclid's algorithm on the space and its dual, with `_quotient` for subtraction.
 
-    On codes of polynomials of bounded degree a quotient subtracts the degrees, so this ends at their
-    greatest common divisor (Chizhov and Borodin, for Reed–Muller codes). On others it ends at once.
+    On codes of polynomials of bounded degree a quotient subtracts the degrees, so this ends at
+    their greatest common divisor (Chizhov and Borodin, for Reed–Muller codes). On others it ends at
+    once.
     """
     small, large = space, dual(space)
     while True:

@@ -24,7 +24,7 @@ def cell_sums(basis: Echelon, colours: Array, scaled: bool) -> Array:
     order = np.argsort(colours)
     starts = np.flatnonzero(np.append(True, np.append(np.diff(colours[order]) != 0, True)))
     if scaled:
-        return basis.rows.take(order[starts[:-1][np.diff(starts) == 1]], axis=1)
+        return np.asarray(basis.rows.take(order[starts[:-1][np.diff(starts) == 1]], axis=1))
     sums = np.zeros((len(starts) - 1, basis.k), basis.field.dtype)
     _add_runs(basis.field.tables, np.ascontiguousarray(basis.rows.T), order, starts, sums)
     return sums.T
@@ -69,8 +69,9 @@ def _add_runs(tables: Array, columns: Array, order: Array, starts: Array, sums: 
 def _standardise(tables: Array, ties: Array, addresses: Array) -> None:
     """Undo the unknown scalars of the rows and of the columns of `addresses`.
 
-    Rows are scaled so that each column of `ties`, in turn, is constant on a spanning forest. What is
-    left is one scalar for each tree and column, and dividing by the first entry there removes it.
+    Rows are scaled so that each column of `ties`, in turn, is constant on a spanning forest. What
+    is left is one scalar for each tree and column, and dividing by the first entry there removes
+    it.
     """
     rank, order = len(ties), tables[1] - 1
     tree, shift = np.arange(rank), np.zeros(rank, np.int64)

@@ -56,7 +56,7 @@ class Words(Relation):
 
 
 class _Through(Relation):
-    """The same count over the words through the fixed coordinates, which shows mismatches sooner."""
+    """The same count over the words through the fixed coordinates. It fails sooner."""
 
     tier = Tier.CHEAP
 

@@ -117,8 +117,8 @@ def generators(part: Part) -> Iterator[Moves]:
         for permutation in part.side.once("symmetries", lambda: Symmetries(part.side.n)).generators:
             yield np.arange(part.side.n), permutation
     elif isinstance(part, Twins):
-        for members in part.classes:
-            yield from _symmetric_group(np.array(members)[:, None])
+        for twins in part.classes:
+            yield from _symmetric_group(np.array(twins)[:, None])
         for points, images in generators(part.inner):
             source, target = ([part.classes[c] for c in row.tolist()] for row in (points, images))
             yield np.array(_flat(source)), np.array(_flat(target))

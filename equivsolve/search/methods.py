@@ -56,7 +56,7 @@ class Leaders(_FromCosets):
 
 @dataclass(frozen=True)
 class Reduced(_FromCosets):
-    """One level of the reduced basis itself. It depends on the order, so it binds only σ(G) = G′."""
+    """One level of the reduced basis. It depends on the order, so it binds only σ(G) = G′."""
 
     def cost(self, side: Side) -> float:
         return 0.0  # a direct map must respect every level
@@ -70,12 +70,17 @@ class Reduced(_FromCosets):
             return Built(about, "beyond the last")
         count = len(level._heads.symbols)
         words = binomials(level._heads, level._tails, False)
-        side.once(("basis", number), list).append((level._heads, level._tails))
+        _basis(side, number).append((level._heads, level._tails))
         return Built(about, f"{count} binomials", words.relations() if count else [])
 
     def then(self, side: Side) -> Iterator[Step]:
         if self.on(side).fact != "beyond the last":
             yield Reduced(self.recipe, self.level + 1)
+
+
+def _basis(side: Side, number: int) -> list[tuple[Terms, Terms]]:
+    """The heads and tails of each level so far."""
+    return side.once(("basis", number), list)
 
 
 def _carries_codes(a: Side, b: Side, permutation: Array) -> bool:
@@ -90,8 +95,8 @@ def _carries_bases(a: Side, b: Side, permutation: Array) -> bool:
 
     return all(
         np.array_equal(spelled(mine, permutation), spelled(theirs, np.arange(a.n)))
-        for key in (("basis", number) for number in range(len(a.codes)))
-        for mine, theirs in zip(a.once(key, list), b.once(key, list), strict=True)
+        for number in range(len(a.codes))
+        for mine, theirs in zip(_basis(a, number), _basis(b, number), strict=True)
     )
 
 

@@ -2,8 +2,8 @@
 
 A node consults relations in an order that depends only on how many colours each one splits off, and
 records a hash of the colours after each. If a witness takes the fixed coordinates of one node to
-those of another, it takes colours to colours at every stage, so the two records are equal. The first
-difference between them therefore rules out every such witness.
+those of another, it takes colours to colours at every stage, so the two records are equal. The
+first difference between them therefore rules out every such witness.
 """
 
 from collections.abc import Callable, Sequence
@@ -98,7 +98,7 @@ class Node:
         return list(np.flatnonzero(self.colours == colour).tolist())
 
     def branch(self, preferred: Sequence[int] = ()) -> int:
-        """A coordinate to fix next: a preferred one that is still open, or one of a smallest cell."""
+        """A coordinate to fix next: an open preferred one, or else one of a smallest cell."""
         sizes = np.zeros(len(self.colours), np.int64)
         best = _smallest_cell(self.colours, self._slots, sizes)
         return next((i for i in preferred if sizes[i] > 1), best)

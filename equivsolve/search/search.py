@@ -1,10 +1,10 @@
 """The loop between the solver and the relations.
 
 Coordinates of the source are fixed one after another along one path, the base. The solver chooses
-an image for the next of them. The profiles are recounted on both sides, and what they show goes back
-as a clause: either the images that are still possible, or that the choice is wrong. When the solver
-finds a choice impossible it is asked again with one assumption fewer, and when it fails with none,
-no witness is left.
+an image for the next of them. The profiles are recounted on both sides, and what they show goes
+back as a clause: either the images that are still possible, or that the choice is wrong. When the
+solver finds a choice impossible it is asked again with one assumption fewer, and when it fails with
+none, no witness is left.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
@@ -146,7 +146,7 @@ class Search:
         self._add((*choice.given, (choice.coordinate, image)), (), reason)
 
     def _break_symmetry(self, choice: _Choice) -> None:
-        # Let g be an automorphism of the target that fixes the images so far. Composing with g turns
+        # Let an automorphism g of the target fix the images so far. Composing with g turns
         # the witnesses that choose j into those that choose g(j), so one of the two will do.
         if not (choice.settled and choice.open and self._symmetries):
             return

@@ -38,7 +38,7 @@ class Symmetries:
                 continue
             del self._chain[depth:]
             if depth >= on_base and (generators[:, point] != point).any():
-                generators = _stabiliser(
+                generators = stabiliser(
                     generators, point, min(len(generators), len(self.generators)) + 6
                 )
             self._chain.append((point, generators))
@@ -53,7 +53,8 @@ def orbits_of(generators: Array) -> Array:
     return least
 
 
-def _stabiliser(generators: Array, point: int, count: int) -> Array:
+def stabiliser(generators: Array, point: int, count: int) -> Array:
+    """At most `count` random elements of the stabiliser, likely to generate it."""
     n = generators.shape[1]
     elements = generators[np.arange(count) % len(generators)]
     _stir(elements)
