@@ -54,10 +54,10 @@ def automorphisms(
             scalings = list(_scalings(problem, side))
             found += scalings
             # The Frobenius powers that occur are the multiples of the least.
-            powers = list(finder.matches())
+            powers = list(finder.matches()) if len(problem.powers()) > 1 else []
             for power, source, permutation in powers[1:2]:
                 found.append(problem.completed(source, side, permutation, power))
-            order = permutations * (code.q - 1) ** len(scalings) * len(powers)
+            order = permutations * (code.q - 1) ** len(scalings) * max(1, len(powers))
     except (LimitError, MemoryError) as error:
         reason = f"only a subgroup: {str(error) or 'memory ran out'}"
         if side and not found:

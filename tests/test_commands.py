@@ -1,0 +1,128 @@
+"""`solve` and `aut` from the command line."""
+
+import json
+
+import pytest
+
+from equivsolve import Witness, read_code, verify
+from equivsolve.instances import SUITE
+
+
+def pair(name):
+    return [SUITE / f"{name}.{side}.txt" for side in "ab"]
+
+
+@pytest.fixture
+def files(tmp_path):
+    def write(q, *codes):
+        for number, rows in enumerate(codes):
+            (tmp_path / f"{number}.txt").write_text(f"# field: {q}\n" + rows.replace(" ", "\n"))
+        return [tmp_path / f"{number}.txt" for number in range(len(codes))]
+
+    return write
+
+
+def test_the_direction_and_the_counting(run, files):
+    codes = files(7, "1234", "4123")
+    code, out, _ = run("solve", *codes)
+    assert code == 0
+    assert "[2, 3, 4, 1]" in out and "(1,2,3,4)" in out and "counting from 1" in out
+    report = json.loads(run("solve", *codes, "--json")[1])
+    assert (report["status"], report["permutation"], report["scalars"]) == (
+        "equivalent",
+        [1, 2, 3, 0],
+        None,
+    )
+    assert run("solve", *codes, "--fix", "1:2")[0] == 0
+    for flags in (
+        ["--fix", "2:1"],
+        ["--forbid", "1:2"],
+        ["--block", "1-2"],
+        ["--fix", "1:2", "--fix", "1:3"],
+    ):
+        code, out, _ = run("solve", *codes, *flags)
+        assert code == 1 and "side constraints" in out
+    assert run("solve", *codes, "--block", "1-2,4:1-3")[0] == 0
+
+
+def test_a_no_over_a_larger_field_mentions_the_other_notions(run, files):
+    codes = files(4, "112", "113")
+    code, out, _ = run("solve", *codes)
+    assert code == 1 and "'monomial' or 'semilinear'" in out
+    code, out, _ = run("solve", *codes, "--notion", "semilinear", "--json")
+    report = json.loads(out)
+    witness = Witness(report["permutation"], report["scalars"], report["frobenius"])
+    assert code == 0 and verify(*map(read_code, codes), witness)
+
+
+def test_dimensions_k_and_n_minus_k_suggest_a_check_matrix(run, files):
+    code, _, err = run("solve", *files(2, "111", "110 011"))
+    assert code == 1 and "check matrix" in err
+
+
+def test_a_saved_swapped_result_verifies(run, files, tmp_path):
+    a, b, a2, b2 = files(2, "1100", "1111", "1111", "0101")
+    assert run("solve", a, b, "--also", a2, b2)[0] == 1
+    code, out, _ = run("solve", a, b, "--also", a2, b2, "--swap", "--output", tmp_path / "r.json")
+    assert code == 0 and "swapped" in out
+    assert run("verify", a, b, tmp_path / "r.json", "--also", a2, b2)[0] == 0
+
+
+def test_listing_and_fewest_moves(run, files):
+    codes = files(2, "1100 0011", "1010 0101")
+    code, out, err = run("solve", *codes, "--all", "--json")
+    assert code == 0 and "8 witnesses" in err
+    assert len({tuple(json.loads(line)["permutation"]) for line in out.splitlines()}) == 8
+    assert "2 coordinates (the fewest possible)" in run("solve", *codes, "--fewest-moves")[1]
+    assert run("solve", *pair("e8e8-d16"), "--all")[:2] == (1, "")
+
+
+def test_verbose_shows_relations_and_phases(run):
+    _, _, err = run("solve", *pair("golay-24"), "--verbose")
+    assert "759 of weight 8" in err and " s  verification" in err
+
+
+def test_limits_exit_3(run):
+    code, out, _ = run("solve", *pair("doubly-even-200"), "--time-limit", "0.05", "--json")
+    assert code == 3 and json.loads(out)["status"] == "unknown"
+    code, out, _ = run("aut", pair("doubly-even-200")[0], "--time-limit", "0.05", "--json")
+    assert code == 3 and json.loads(out)["order"] is None
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--fix", "0:1"],
+        ["--fix", "1:25"],
+        ["--fix", "1"],
+        ["--block", "3-1"],
+        ["--swap"],
+        ["--time-limit", "0"],
+        ["--all", "--swap"],
+    ],
+    ids=" ".join,
+)
+def test_bad_flags_exit_2(run, flags):
+    code, out, err = run("solve", *pair("golay-24"), *flags)
+    assert (code, out) == (2, "") and flags[0].strip("-") in err
+
+
+def test_a_wrong_witness_from_the_search_is_an_error_and_is_not_shown(run, monkeypatch):
+    monkeypatch.setattr("equivsolve.search.side.Side.scalars", lambda *_: 1)
+    monkeypatch.setattr("equivsolve.search.schedule.Schedule._price", lambda *_: 1e30)
+    code, out, err = run("solve", *pair("golay-24"))
+    assert (code, out) == (2, "") and "failed verification" in err and "Traceback" not in err
+
+
+def test_aut(run, files):
+    code, out, _ = run("aut", pair("golay-24")[0], "--json")
+    report, golay = json.loads(out), read_code(pair("golay-24")[0])
+    assert (code, report["order"], report["orbits"]) == (0, 244823040, [list(range(24))])
+    assert all(verify(golay, golay, generator) for generator in report["generators"])
+    x, z = files(2, "1100 0011", "1100")
+    assert run("aut", x, "--also", z)[1].startswith("order: 4\norbits: {1, 2} {3, 4}\n")
+
+
+def test_an_order_of_thousands_of_digits_is_printed(run, files):
+    code, out, _ = run("aut", *files(2, "1" * 2000))
+    assert code == 0 and len(out.splitlines()[0]) == len("order: ") + 5736
