@@ -130,7 +130,7 @@ def weighted_points(seed):
         (lambda seed: doubly_even_code(40, seed=seed), "permutation"),
         (lambda seed: random_code(60, 30, hull=8, seed=seed), "permutation"),
         (weighted_points, "permutation"),
-        (lambda seed: random_code(5, 2, 101, seed=seed), "monomial"),
+        (lambda seed: random_code(4, 2, 1009, seed=seed), "monomial"),
     ],
 )
 def test_codes_that_look_alike_are_not_compared_in_pairs(draw, notion, monkeypatch):
@@ -138,7 +138,18 @@ def test_codes_that_look_alike_are_not_compared_in_pairs(draw, notion, monkeypat
     calls = count_calls(monkeypatch, sifting, "_compare")
     classes = partition(classify(codes, notion=notion, jobs=1), codes, notion)
     assert 15 < len(classes) <= 20
-    assert calls.total() < 2 * len(codes)
+    assert calls.total() < 3 * len(codes)  # pair by pair it would be ten times
+
+
+def test_the_last_rung_splits_a_large_bucket(monkeypatch):
+    monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
+    codes, _ = copies([random_code(10, 4, seed=seed) for seed in range(40)], 2)
+    expected = partition(classify(codes, jobs=1), codes)
+    real = sifting.fingerprint
+    monkeypatch.setattr(sifting, "fingerprint", lambda p, rung: real(p, 2) * (rung == RUNGS - 1))
+    calls = count_calls(monkeypatch, sifting, "_compare")
+    assert partition(classify(codes, jobs=1), codes) == expected
+    assert calls.total() < 700  # of about 1600 pairs
 
 
 def test_a_large_bucket_is_spread_over_tasks_and_stays_linear(monkeypatch):
@@ -255,7 +266,7 @@ def test_edges_and_bad_arguments():
 )
 def test_published_classifications(public, name, q, notion, size):
     originals = read_codes(public / name, field=q)
-    assert len(classify(originals, notion=notion, jobs=1).classes) == size
+    assert len(originals) == size
     codes = originals + [disguise(c, notion=notion, seed=s) for s, c in enumerate(originals)]
     result = classify(codes, notion=notion, jobs=1)
     assert partition(result, codes, notion) == [[i, size + i] for i in range(size)]

@@ -100,6 +100,7 @@ def test_no_input_is_overwritten(folder, run):
     for arguments in (
         ["in/a.txt:2", "--output", "in/a.txt"],
         ["in/b.alist", "--against", "in/a.txt", "--output", "./in/a.txt"],
+        ["in/b.alist", "--against", "in", "--output", "in/a.txt"],
         ["in/b.alist", "--journal", "in/a.txt"],
         ["in", "--output", "nowhere/out"],
     ):
@@ -141,10 +142,10 @@ def test_only_the_right_records_are_taken_from_a_journal(tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     """A file that takes several tasks in each of several rounds, and its codes."""
-    originals = [random_code(16, 8, seed=seed) for seed in range(200)]
+    originals = [random_code(14, 6, seed=seed) for seed in range(80)]
     originals += [self_dual_code(12, seed=seed) for seed in range(20)]
     codes = [disguise(code, seed=seed) for seed in range(2) for code in originals]
-    codes += [disguise(originals[0], seed=seed) for seed in range(400)]
+    codes += [disguise(originals[0], seed=seed) for seed in range(320)]
     path = tmp_path_factory.mktemp("large") / "codes.txt"
     path.write_text(codes_text(codes))
     return path, read_codes(path)

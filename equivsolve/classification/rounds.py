@@ -11,6 +11,7 @@ The cuts depend only on the codes, never on the number of workers or on the orde
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from typing import TypeVar
 
@@ -38,6 +39,7 @@ class Rounds:
 
     def __init__(self, codes: Sequence[Code], catalogue: int, dispatcher: Dispatcher) -> None:
         self._codes, self._dispatcher = codes, dispatcher
+        self._weight = [_weight(code.q, *code._rows.shape) for code in codes].__getitem__
         self._origins = list(range(len(codes)))
         self._new_origins = count(len(codes))
         self._wanted = [place >= catalogue for place in range(len(codes))]
@@ -77,8 +79,9 @@ class Rounds:
         for bucket in buckets:
             scale = _ALIKE if bucket.rungs > CHEAP_RUNGS else 1.0
             chunks = list(_cut(bucket.pending, self._weight, _LEAST_CHUNK, scale))
-            rungs = max(RUNGS - 1, bucket.rungs + 1)
-            if len(chunks) == 1 or rungs > RUNGS:  # nothing is left to split, or to split by
+            # The last rung is worth its price only where a front shows that the others fall short.
+            rungs = RUNGS if len(bucket.front) >= _LEAST_CHUNK else RUNGS - 1
+            if len(chunks) == 1 or rungs <= bucket.rungs:  # nothing to split, or to split by
                 rungs = 0
             cuts.append((chunks, rungs))
             for chunk in chunks:
@@ -118,12 +121,13 @@ class Rounds:
     def _at(self, places: list[int]) -> list[Code]:
         return [self._codes[place] for place in places]
 
-    def _weight(self, place: int) -> float:
-        """A guess at the work, so that large codes spread over the workers and are saved often."""
-        code = self._codes[place]
-        rows = min(len(code._rows), code.n)
-        bits = rows * min(code.n, 8 * rows) * (code.q - 1).bit_length()
-        return max(1.0, float((bits / 400) ** 1.5))
+
+@lru_cache(maxsize=1024)
+def _weight(q: int, height: int, n: int) -> float:
+    """A guess at the work, so that large codes spread over the workers and are saved often."""
+    rows = min(height, n)
+    bits = rows * min(n, 8 * rows) * (q - 1).bit_length()
+    return max(1.0, float((bits / 400) ** 1.5))
 
 
 def _cut(

@@ -24,7 +24,7 @@ from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
 """The rungs that list no word. They are cheap enough to be worked out again in a later task."""
-_FEW = 4
+_FEW = 12
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _sift(group: Group, settings: Settings) -> Outcome:
         held = _Held(place, group, settings)
         candidates = [other for other in representatives if other.origin != held.origin]
         # The solver looks at the same invariants, so one candidate goes to it directly. The last
-        # rung costs as much as several comparisons.
+        # rung costs as much as a few dozen comparisons.
         for rung in range(RUNGS):
             if len(candidates) > (1 if rung < RUNGS - 1 else _FEW):
                 candidates = [other for other in candidates if not held.differs(other, rung)]

@@ -68,6 +68,9 @@ def _check_output(args: argparse.Namespace) -> None:
     for path in filter(None, [*args.sources, *args.against, args.journal]):
         if target in map(os.path.realpath, (path, path.rpartition(":")[0] or path)):
             raise InputError(f"{args.output}: --output would overwrite a file that this run reads")
+    for folder in map(os.path.realpath, args.against):
+        if os.path.exists(target) and target.startswith(os.path.join(folder, "")):
+            raise InputError(f"{args.output}: --output would overwrite a part of the catalogue")
 
 
 class _Report:
