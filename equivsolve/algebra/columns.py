@@ -4,13 +4,14 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import Field, exp_of, log_of, times
+from equivsolve.algebra.products import row_major
 from equivsolve.jit import Array, lean_kernel, mix
 from equivsolve.limits import checkpoint
 
 
 def parallel(field: Field, matrix: Array, up_to_scalars: bool) -> tuple[Array, Array]:
     """For each column, the first like it, and the log of its leading entry (−1 if none)."""
-    matrix = np.ascontiguousarray(matrix)
+    matrix = row_major(matrix)
     n = matrix.shape[1]
     logs, hashes = np.full(n, -1, np.int64), np.zeros(n, np.uint64)
     step = max(1, 30_000_000 // max(1, n))

@@ -5,7 +5,7 @@ from math import isqrt
 
 import numpy as np
 
-from equivsolve.algebra.field import Field, add_multiple, inverse, times
+from equivsolve.algebra.field import Field, add_in_place, inverse, times
 from equivsolve.algebra.products import pack, product, unpack
 from equivsolve.jit import Array, lean_kernel, unsigned, wide
 from equivsolve.limits import checkpoint, require_memory
@@ -114,7 +114,7 @@ def _reduce_block(field: Field, block: Array) -> tuple[Array, Array]:
         rank = _eliminate_bits(packed, block.shape[1], pivots)
         return unpack(packed[:rank], block.shape[1]), pivots[:rank]
     rows = np.array(block, field.dtype, order="C")
-    rank = eliminate(field.tables, rows, rows.shape[1], pivots)
+    rank = _eliminate(field.tables, rows, pivots)
     return rows[:rank], pivots[:rank]
 
 
@@ -149,14 +149,14 @@ def pivot_on(tables: Array, rows: Array, row: int, column: int) -> None:
     for i in range(len(rows)):
         if i != row and rows[i, column]:
             factor = wide(times(tables, rows[i, column], tables[0] - 1))
-            add_multiple(tables, rows[i], rows[i], chosen, factor)
+            add_in_place(tables, rows[i], chosen, factor)
 
 
 @lean_kernel
-def eliminate(tables: Array, rows: Array, columns: int, pivots: Array) -> int:
-    """Gauss–Jordan in place, with pivots among the first `columns` columns. Returns the rank."""
+def _eliminate(tables: Array, rows: Array, pivots: Array) -> int:
+    """Gauss–Jordan in place. Returns the rank."""
     rank = 0
-    for column in range(columns):
+    for column in range(rows.shape[1]):
         found = rank
         while found < len(rows) and not rows[found, column]:
             found += 1

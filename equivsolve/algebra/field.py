@@ -135,7 +135,18 @@ def inverse(tables: Array, a: Any) -> Any:
 
 @lean_kernel
 def add_multiple(tables: Array, target: Array, base: Array, row: Array, factor: int) -> None:
-    """target = base + factor · row. The target may be the base."""
+    """target = base + factor · row."""
+    _combine(tables, target, base, row, factor)
+
+
+@lean_kernel
+def add_in_place(tables: Array, target: Array, row: Array, factor: int) -> None:
+    """target += factor · row. `add_multiple` would not be vectorised, as its arrays overlap."""
+    _combine(tables, target, target, row, factor)
+
+
+@inner_kernel
+def _combine(tables: Array, target: Array, base: Array, row: Array, factor: int) -> None:
     p, q = tables[0], tables[1]
     exp = 2 + 2 * q
     shift = exp + tables[2 + factor]

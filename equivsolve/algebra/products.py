@@ -4,15 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from equivsolve.algebra.field import Field, add_multiple, field_of
+from equivsolve.algebra.field import Field, add_in_place, field_of
 from equivsolve.jit import Array, kernel, lean_kernel, wide
 from equivsolve.limits import checkpoint, require_memory
+
+
+def row_major(matrix: Array) -> Array:
+    """The matrix in C order. A large transpose is copied in tiles, to stay in the cache."""
+    if matrix.size < 1_000_000 or matrix.flags.c_contiguous:
+        return np.ascontiguousarray(matrix)
+    out = np.empty(matrix.shape, matrix.dtype)
+    for i in range(0, len(matrix), 256):
+        checkpoint()
+        for j in range(0, matrix.shape[1], 256):
+            out[i : i + 256, j : j + 256] = matrix[i : i + 256, j : j + 256]
+    return out
 
 
 def pack(bits: Array) -> Array:
     """Rows of zeros and ones as rows of uint64, least significant bit first."""
     packed = np.zeros((bits.shape[0], -(-bits.shape[1] // 64) * 8), np.uint8)
-    packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
+    packed[:, : -(-bits.shape[1] // 8)] = np.packbits(row_major(bits), axis=1, bitorder="little")
     return packed.view(np.uint64)
 
 
@@ -101,4 +113,4 @@ def _plain(tables: Array, a: Array, b: Array, out: Array) -> None:
     for i in range(len(a)):
         for j in range(len(b)):
             if a[i, j]:
-                add_multiple(tables, out[i], out[i], b[j], wide(a[i, j]))
+                add_in_place(tables, out[i], b[j], wide(a[i, j]))

@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost, remainder
+from equivsolve.algebra.products import product
+from equivsolve.jit import scramble
 from equivsolve.relations.base import Space
 
 
@@ -61,10 +63,13 @@ def _quotient(large: Echelon, small: Echelon) -> Echelon:
     If their dimension is at most 1, the result is only some space of dimension at most 1.
     """
     field = large.field
-    found = echelon(field, field.multiply(large.null_rows(), small.rows[0])).dual()
+    # A few dense words come first, since each constrains every coordinate of its support.
+    factors = (scramble(np.arange(32 * small.k)) % field.q).astype(field.dtype).reshape(32, -1)
+    words = np.concatenate([product(field, factors, small.rows), small.rows])
+    found = echelon(field, field.multiply(large.null_rows(), words[0])).dual()
     done = 1
-    while done < small.k and found.k > 1:
-        rows = small.rows[done : done + max(1, min(done, 512 // found.k))]
+    while done < len(words) and found.k > 1:
+        rows = words[done : done + max(1, min(done, 512 // found.k))]
         products = field.multiply(found.rows[:, None], rows).reshape(-1, large.n)
         rests = remainder(field, products, large.rows, large.pivots)
         found, done = found.where_zero(rests.reshape(found.k, -1)), done + len(rows)

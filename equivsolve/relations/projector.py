@@ -84,6 +84,7 @@ class Projector(Relation):
             order = order[np.argsort(classes[order], kind="stable")]
             starts = np.flatnonzero(np.diff(classes[order], prepend=-1, append=-1))
             for part in self._pieces():
+                checkpoint()
                 _count_equal(field.tables, labels[part], order, starts, logs)
         if scaled:
             labels[:, parts.outside] = labels[:, parts.outside] != 0

@@ -13,7 +13,8 @@ import numpy as np
 
 from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
-from equivsolve.algebra.field import add_multiple, exp_of, log_of
+from equivsolve.algebra.field import add_in_place, exp_of, log_of
+from equivsolve.algebra.products import row_major
 from equivsolve.jit import Array, kernel, lean_kernel, scramble, wide
 from equivsolve.relations.base import Relation, Space, Tier, View
 from equivsolve.relations.partitions import spread_over_classes
@@ -26,7 +27,7 @@ def cell_sums(basis: Echelon, colours: Array, scaled: bool) -> Array:
     if scaled:
         return np.asarray(basis.rows.take(order[starts[:-1][np.diff(starts) == 1]], axis=1))
     sums = np.zeros((len(starts) - 1, basis.k), basis.field.dtype)
-    _add_runs(basis.field.tables, np.ascontiguousarray(basis.rows.T), order, starts, sums)
+    _add_runs(basis.field.tables, row_major(basis.rows.T), order, starts, sums)
     return sums.T
 
 
@@ -62,7 +63,7 @@ def span_cost(basis: Echelon) -> float:
 def _add_runs(tables: Array, columns: Array, order: Array, starts: Array, sums: Array) -> None:
     for c in range(len(sums)):
         for at in range(starts[c], starts[c + 1]):
-            add_multiple(tables, sums[c], sums[c], columns[order[at]], wide(1))
+            add_in_place(tables, sums[c], columns[order[at]], wide(1))
 
 
 @kernel
