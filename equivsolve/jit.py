@@ -57,6 +57,11 @@ def inner_kernel(function: _F) -> _F:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def template(function: _F) -> _F:
+    """Code that is copied into each kernel that calls it, before any of it is optimised."""
+    return cast(_F, numba.njit(inline="always")(function))
+
+
 def _count_ones(_context: Any, word: Any) -> Any:
     def generate(_target: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return builder.ctpop(args[0])

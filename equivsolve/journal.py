@@ -5,6 +5,7 @@ written. Every line opens with the log's format, which tells a torn line, to be 
 that is something else, to be left alone.
 """
 
+import hashlib
 import json
 import sys
 from collections.abc import Iterator
@@ -13,7 +14,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+import equivsolve
+from equivsolve import encoders
 from equivsolve.errors import InputError
+
+
+def source_digest() -> str:
+    """Identifies this program, so that the records of another build are never taken for its own."""
+    total = hashlib.sha256()
+    for package in (equivsolve, encoders):
+        for path in sorted(Path(str(package.__file__)).parent.rglob("*.py")):
+            total.update(path.read_bytes())
+    return total.hexdigest()
 
 
 class Journal:

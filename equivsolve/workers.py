@@ -5,6 +5,7 @@ caller's script again, as `multiprocessing` would, and never inherit its threads
 would. Each is tethered to the caller, and dies with it however it ends.
 """
 
+import gc
 import os
 import signal
 import subprocess
@@ -208,6 +209,7 @@ class _Worker(Tethered):
 
 
 def _serve(descriptor: str) -> None:
+    gc.set_threshold(50_000)  # as the command does
     os.set_inheritable(int(descriptor), False)
     pipe: Connection[Any, Any] = Connection(int(descriptor))
     with suppress(OSError):  # the caller has gone
@@ -232,7 +234,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'equivsolve[cluster]'") from None
+        raise InputError("a scheduler needs Dask: install the extra 'cluster'") from None
     if not address:
         raise InputError("the scheduler's address is empty")
     try:

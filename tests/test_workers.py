@@ -76,7 +76,7 @@ def test_bad_settings(monkeypatch):
     with pytest.raises(InputError, match="not both"):
         Workers(2, "tcp://127.0.0.1:1")
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"equivsolve\[cluster\]"):
+    with pytest.raises(InputError, match=r"extra 'cluster'"):
         Workers(scheduler="tcp://127.0.0.1:1")
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from equivsolve.algebra.conway import companion, conway, prime_factors
 from equivsolve.errors import InputError
-from equivsolve.jit import Array, inner_kernel, lean_kernel
+from equivsolve.jit import Array, inner_kernel, lean_kernel, template
 
 MAX_ORDER = 65_536
 
@@ -145,7 +145,7 @@ def add_in_place(tables: Array, target: Array, row: Array, factor: int) -> None:
     _combine(tables, target, target, row, factor)
 
 
-@inner_kernel
+@template
 def _combine(tables: Array, target: Array, base: Array, row: Array, factor: int) -> None:
     p, q = tables[0], tables[1]
     exp = 2 + 2 * q

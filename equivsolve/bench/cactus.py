@@ -12,7 +12,7 @@ from equivsolve.errors import InputError
 def check_plot(path: Path) -> None:
     """Refuse, before the run, a plot that could not be made after it."""
     if find_spec("matplotlib") is None:
-        raise InputError("a plot needs matplotlib: pip install 'equivsolve[bench]'")
+        raise InputError("a plot needs matplotlib: pip install matplotlib")
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
     if not path.parent.is_dir():

@@ -1,12 +1,8 @@
 """Run every solver on every case, taking from the journal the trials that it already holds."""
 
-import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from pathlib import Path
 
-import equivsolve
-from equivsolve import encoders
 from equivsolve.bench.manifest import Case
 from equivsolve.bench.peers import applies
 from equivsolve.bench.trial import Record, Solver, Trial, run_trial
@@ -15,15 +11,6 @@ from equivsolve.journal import Journal
 from equivsolve.workers import Lost, Workers
 
 FORMAT = "equivsolve bench"
-
-
-def source_digest() -> str:
-    """Identifies this program, so that the times of another build are never taken for its own."""
-    total = hashlib.sha256()
-    for package in (equivsolve, encoders):
-        for path in sorted(Path(str(package.__file__)).parent.rglob("*.py")):
-            total.update(path.read_bytes())
-    return total.hexdigest()
 
 
 def run_suite(

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
 from equivsolve.finding import prepared
+from equivsolve.journal import source_digest
 from equivsolve.limits import Budget, checkpoint
 from equivsolve.problem import Problem, make_engine
 from equivsolve.search.fingerprints import RUNGS, fingerprint
@@ -60,8 +61,6 @@ class Task(NamedTuple):
 @cache
 def stamp() -> str:
     """Identifies this program. The fingerprints of another would split equal codes."""
-    from equivsolve.bench.runner import source_digest
-
     return f"{source_digest()} {hash((1, (-2,)))}"  # they rest on Python's hash of a tuple
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from equivsolve.bench.cactus import check_plot, write_plot
 from equivsolve.bench.manifest import read_suite
 from equivsolve.bench.peers import PEERS, locate
-from equivsolve.bench.runner import FORMAT, run_suite, source_digest
+from equivsolve.bench.runner import FORMAT, run_suite
 from equivsolve.bench.summary import summarise
 from equivsolve.bench.table import cell, report_lines
 from equivsolve.bench.trial import Record, Solver
@@ -17,7 +17,7 @@ from equivsolve.cli.console import ERROR, NO, YES, note
 from equivsolve.cli.supervision import positive
 from equivsolve.errors import InputError
 from equivsolve.instances import SUITE
-from equivsolve.journal import Journal
+from equivsolve.journal import Journal, source_digest
 from equivsolve.workers import Workers
 
 
@@ -98,7 +98,7 @@ def _solvers(args: argparse.Namespace, workers: Workers) -> list[Solver]:
             continue
         needs = {
             "guava": "`gap` with the package GUAVA",
-            "bliss": "igraph: pip install 'equivsolve[bench]'",
+            "bliss": "igraph: pip install igraph",
             "sage": f"Sage in {python}, or another interpreter named by --sage-python",
         }
         if args.peer or (peer == "sage" and args.sage_python):
