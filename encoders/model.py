@@ -21,6 +21,7 @@ class Reason(StrEnum):
     EXHAUSTED = "the clauses leave no image for the next coordinate"
     SYMMETRY = "an automorphism of the target carries the other images to ones already settled"
     FORBIDDEN = "the user forbade this image"
+    CROWDED = "the coordinates cannot all get different allowed images"
     REPORTED = "the witnesses with these images are accounted for"
 
 

@@ -1,9 +1,12 @@
 """Witnesses for a problem: one, or the reason why there is none, or all of them."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from itertools import product
+from math import inf
 
 import numpy as np
 
@@ -14,9 +17,11 @@ from equivsolve.problem import Problem
 from equivsolve.search.cosets import coset
 from equivsolve.search.matching import generators, group_order, match
 from equivsolve.search.reduction import Core, Part, take_apart
-from equivsolve.search.schedule import Engine, Schedule
+from equivsolve.search.schedule import Engine, PostponedError, Schedule
 from equivsolve.search.side import MismatchError, Side
 from equivsolve.witness import Witness
+
+_FIRST_PATIENCE = 5e8
 
 
 def prepared(engine: Engine, side: Side) -> Part:
@@ -30,12 +35,13 @@ class Finder:
     def __init__(self, engine: Engine, problem: Problem) -> None:
         self.engine, self.problem = engine, problem
         self._matches: list[tuple[int, Side, Array]] = []
-        self._reasons: list[str] = []
-        self._sources: Iterator[tuple[int, Side]] = iter(())
+        self._reasons: dict[int, str] = {}
+        self._waiting: deque[tuple[float, int, Side]] = deque()
 
     @cached_property
     def _whole(self) -> Part:
-        self._sources, target = self.problem.sides()
+        sources, target = self.problem.sides()
+        self._waiting = deque((_FIRST_PATIENCE, power, source) for power, source in sources)
         return prepared(self.engine, target)
 
     @property
@@ -46,11 +52,18 @@ class Finder:
         """For each Frobenius power that has one, a permutation that may use forbidden images."""
         whole = self._whole
         yield from self._matches
-        for power, source in self._sources:
+        while self._waiting:
+            # The powers take turns, since a wrong one may be far harder to refute than the right
+            # one is to solve.
+            patience, power, source = self._waiting.popleft()
+            engine = replace(self.engine, patience=patience if self._waiting else inf)
+            part = source.once("part", partial(prepared, engine, source))
             try:
-                permutation = match(self.engine, prepared(self.engine, source), whole)
+                permutation = match(engine, part, whole)
+            except PostponedError:
+                self._waiting.append((3 * patience, power, source))
             except MismatchError as mismatch:
-                self._reasons.append(str(mismatch))
+                self._reasons[power] = str(mismatch)
             else:
                 self._matches.append((power, source, permutation))
                 yield power, source, permutation
@@ -66,12 +79,12 @@ class Finder:
                     # Forbidden images make repeated columns and summands unlike: search the whole.
                     permutation = Schedule(self.engine, source, self.target).find(problem.forbidden)
             except MismatchError as mismatch:
-                self._reasons.append(str(mismatch))
+                self._reasons[power] = str(mismatch)
             else:
                 return problem.completed(source, self.target, permutation, power)
-        if len(set(self._reasons)) == 1:
+        if len(set(self._reasons.values())) == 1:
             return self._reasons[0]
-        return "; ".join(f"with Frobenius power {f}, {r}" for f, r in enumerate(self._reasons))
+        return "; ".join(f"with Frobenius power {f}, {r}" for f, r in sorted(self._reasons.items()))
 
     def order(self) -> int:
         """How many permutations preserve the target and its blocks, with suitable scalars."""

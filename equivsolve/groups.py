@@ -11,7 +11,7 @@ from equivsolve.code import Code
 from equivsolve.errors import LimitError
 from equivsolve.finding import Finder
 from equivsolve.limits import Budget, require_memory
-from equivsolve.problem import Problem, make_engine
+from equivsolve.problem import Problem, listed, make_engine
 from equivsolve.search.side import Side
 from equivsolve.search.symmetry import orbits_of
 from equivsolve.witness import Witness
@@ -41,7 +41,7 @@ def automorphisms(
     memory_limit: int | None = None,
 ) -> Group:
     """The maps that carry the code, and each code in `also`, onto itself. Each is verified."""
-    problem = Problem.stated([(one, one) for one in (code, *also)], notion)
+    problem = Problem.stated([(one, one) for one in (code, *listed(also))], notion)
     finder = Finder(make_engine("auto", backend), problem)
     found: list[Witness] = []
     side, order = None, None
@@ -54,7 +54,7 @@ def automorphisms(
             scalings = list(_scalings(problem, side))
             found += scalings
             # The Frobenius powers that occur are the multiples of the least.
-            powers = list(finder.matches()) if len(problem.powers()) > 1 else []
+            powers = sorted(finder.matches()) if len(problem.powers()) > 1 else []
             for power, source, permutation in powers[1:2]:
                 found.append(problem.completed(source, side, permutation, power))
             order = permutations * (code.q - 1) ** len(scalings) * max(1, len(powers))

@@ -42,7 +42,7 @@ class Budget:
             if value is not None and not (isinstance(value, Real) and value >= 0):
                 raise InputError(f"the {name} limit must be a number, 0 or more, not {value!r}")
         outer = None if detached else _current.get()
-        self.time_limit: float = math.inf if time_limit is None else time_limit
+        self.time_limit: float = math.inf if time_limit is None else min(time_limit, 1e18)
         self.deadline: float = time.monotonic() + self.time_limit
         self.memory: int = machine_memory() if memory_limit is None else memory_limit
         self.threads: int = threads or (outer.threads if outer else cores())

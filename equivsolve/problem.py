@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import index
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from equivsolve.search.side import Side
 from equivsolve.verifier import verify
 from equivsolve.witness import Notion, Witness
 
+_T = TypeVar("_T")
 BACKENDS = ("sat", "cp")
 Blocks = Iterable[tuple[Iterable[int], Iterable[int]]]
 
@@ -36,6 +37,12 @@ def make_engine(method: str = "auto", backend: str = "sat") -> Engine:
 
 def as_notion(notion: str) -> Notion:
     return Notion(one_of("notion", notion, list(Notion)))
+
+
+def listed(also: Iterable[_T]) -> list[_T]:
+    if not isinstance(also, Iterable):
+        raise InputError(f"also takes a list, not {type(also).__name__}")
+    return list(also)
 
 
 def together(codes: Sequence[Any]) -> list[Code]:
@@ -73,7 +80,7 @@ class Problem:
         try:
             sources, targets = (together(codes) for codes in zip(*pairs, strict=True))
             a, b = sources[0], targets[0]
-            known = fix.items() if isinstance(fix, Mapping) else fix or ()
+            known = fix.items() if isinstance(fix, Mapping) else () if fix is None else fix
             kept = [
                 (_coordinates(mine, a), _coordinates(theirs, b))
                 for mine, theirs in [*(([i], [j]) for i, j in known), *blocks]

@@ -8,7 +8,7 @@ from equivsolve.errors import InputError, LimitError
 from equivsolve.fewest_moves import candidates, staying
 from equivsolve.finding import Finder
 from equivsolve.limits import Budget
-from equivsolve.problem import Blocks, Problem, make_engine
+from equivsolve.problem import Blocks, Problem, listed, make_engine
 from equivsolve.result import Result, Status
 from equivsolve.search.methods import METHODS
 from equivsolve.search.schedule import Engine
@@ -41,7 +41,7 @@ def solve(
     0. `fewest_moves` asks for a witness with as many fixed coordinates as possible.
     """
     engine = make_engine(method, backend)
-    problem = Problem.stated([(a, b), *also], notion, fix, forbid, blocks)
+    problem = Problem.stated([(a, b), *listed(also)], notion, fix, forbid, blocks)
     if method == "direct" and (problem.scaled or fewest_moves):
         raise InputError("the method 'direct' finds only plain permutations, and not the best one")
     if swap and len(problem.sources) != 2:
@@ -130,15 +130,18 @@ def witnesses(
     engine = make_engine(method, backend)
     if method == "direct":
         raise InputError("the method 'direct' cannot list all witnesses")
-    problem = Problem.stated([(a, b), *also], notion, fix, forbid, blocks)
+    problem = Problem.stated([(a, b), *listed(also)], notion, fix, forbid, blocks)
     return _under(Budget(time_limit, memory_limit), Finder(engine, problem).all())
 
 
 def _under(budget: Budget, items: Iterator[Witness]) -> Iterator[Witness]:
     """The budget is in force while an item is made, and not while the caller works with it."""
     while True:
-        with budget.active():
-            item = next(items, None)
+        try:
+            with budget.active():
+                item = next(items, None)
+        except MemoryError:
+            raise LimitError("memory ran out") from None
         if item is None:
             return
         yield item

@@ -11,18 +11,22 @@ code onto another exactly when, with its scalars inverted, it carries dual onto 
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
 from equivsolve.algebra.echelon import remainder
 from equivsolve.code import Code
+from equivsolve.errors import InputError
 from equivsolve.witness import Witness
 
 
 def verify(a: Code, b: Code, witness: Witness | Sequence[int]) -> bool:
     """Whether the witness, or the permutation, carries `a` onto `b`."""
+    if not (isinstance(a, Code) and isinstance(b, Code)):
+        raise InputError("verify takes two Codes: use Code.from_generator or from_check")
     if not isinstance(witness, Witness):
-        witness = Witness(tuple(witness))
+        witness = Witness(cast(tuple[int, ...], witness))  # it checks and converts them
     field = a._field
     source, is_dual = a._compact()
     moved = witness._move(field, source.rows, is_dual)

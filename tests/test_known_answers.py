@@ -13,6 +13,7 @@ from equivsolve import (
     Status,
     Witness,
     automorphisms,
+    classify,
     read_code,
     solve,
     verify,
@@ -139,6 +140,23 @@ def test_a_long_thin_check_matrix_never_has_its_dual_written_out():
     code = Code.from_check(rng.integers(0, 3, (5, 100_000)), 3)
     other = random_map(rng, 3, code.n, "monomial").apply(code)
     assert solve(code, other, notion="monomial", memory_limit=10**8)
+
+
+def test_a_code_without_disjoint_information_sets():
+    rng = np.random.default_rng(1)
+    rows = rng.integers(0, 31, (12, 60))
+    rows[3:, 20:] = 0
+    code = Code.from_generator(rows, 31)
+    other = random_map(rng, 31, 60, "monomial").apply(code)
+    assert solve(code, other, notion="monomial")
+    assert len(classify([code, other, code, other], notion="monomial", jobs=1).classes) == 1
+
+
+def test_forbidden_images_among_repeated_columns():
+    code = Code.from_generator([[1] * 300])
+    moved = solve(code, code, forbid=[(i, i) for i in range(300)]).permutation
+    assert all(i != j for i, j in enumerate(moved))
+    assert not solve(code, code, forbid=[(i, j) for i in range(51) for j in range(50, 300)])
 
 
 def test_graphs_that_refinement_cannot_tell_apart():

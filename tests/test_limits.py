@@ -120,6 +120,7 @@ def test_ctrl_c_stops_a_long_run_cleanly():
         {"forbid": [(0, 1.5)]},
         {"blocks": [[0, 1, 2]]},
         {"swap": True},
+        {"also": hamming_code(3)},
         {"also": [(hamming_code(4), hamming_code(4))]},
         {"also": [hamming_code(3), hamming_code(3)]},
         {"also": [([[1]], [[1]])]},

@@ -83,11 +83,11 @@ def test_each_relation_moves_with_the_witness(q, notion, monkeypatch):
 def only(kinds):
     """The method auto without its reductions, and blind to all relations but some."""
 
-    def take(self, step, original=schedule.Schedule._take):
+    def take(self, step, cost, original=schedule.Schedule._take):
         built = [step.on(side) for side in self._sides]
         for one in built:
             one.relations[:] = [r for r in one.relations if type(r).__name__ in kinds]
-        return original(self, step)
+        return original(self, step, cost)
 
     return take
 

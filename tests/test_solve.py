@@ -107,7 +107,8 @@ def generated_order(group, q, n):
 
 
 @pytest.mark.parametrize(("notion", "q", "n"), SETTINGS)
-def test_groups(notion, q, n):
+def test_groups(notion, q, n, monkeypatch):
+    monkeypatch.setattr("equivsolve.finding._FIRST_PATIENCE", 1e3)  # Frobenius powers take turns
     rng = np.random.default_rng([3, q, n])
     for trial in range(20):
         codes = [a for a, _ in small_pairs(rng, q, n, notion, 1 + (trial % 4 == 3))]

@@ -93,7 +93,7 @@ class _Held:
         return [prepared(engine, Side.of([self.code], scaled, frobenius=f)) for f in powers]
 
     def mark(self, rung: int) -> int | None:
-        """An invariant, or None if memory ran out, which says nothing about the code.
+        """An invariant, or None if it was out of reach, which says nothing about the code.
 
         No time limit applies: a fingerprint bounds its own work, and without a clock it is the
         same in every run.

@@ -64,6 +64,10 @@ class Lister:
         best = plan(q, n, k, tuple(ideal_overlaps(n, k)), weight)
         return best.cost + (len(best.sweeps) - 1) * elimination_cost(q, k, n)
 
+    def true_cost(self, weight: int) -> float:
+        """The cost with the information sets that can be had, which may be far above the ideal."""
+        return self._plan(weight)[1].cost
+
     def first_plentiful(self, above: int) -> tuple[int, float]:
         """The next weight at which a random code like this has enough words, and about how many."""
         q, n, k = self.space.field.q, self.space.n, self.space.k
@@ -85,7 +89,7 @@ class Lister:
             return Levels(words, weight, False, False)
         return known
 
-    def _list(self, above: int, weight: int) -> Levels:
+    def _plan(self, weight: int) -> tuple[list[InformationSet], Plan]:
         space = self.space
         q, n, k = space.field.q, space.n, space.k
         chosen = plan(q, n, k, tuple(ideal_overlaps(n, k)), weight)
@@ -93,6 +97,10 @@ class Lister:
         if len(chosen.sweeps) > 1:
             sets = self._sets = self._sets or information_sets(space)
             chosen = plan(q, n, k, tuple(s.overlap for s in sets), weight)
+        return sets, chosen
+
+    def _list(self, above: int, weight: int) -> Levels:
+        sets, chosen = self._plan(weight)
         job = partial(self._run, sets, chosen, above, weight)
         if chosen.cost < _WORTH_THREADS:
             shares = [job((0, 1), np.zeros(1, np.int64))]
@@ -123,6 +131,8 @@ class Lister:
         pivots = np.array([s.pivots for s, _ in swept])
         radii = np.array([how.radius for _, how in swept])
         for done, (basis, how) in enumerate(swept):
+            if stop[0]:
+                break
             free = np.ones(n, bool)
             free[basis.pivots] = False
             columns = np.concatenate([np.flatnonzero(free), basis.pivots])

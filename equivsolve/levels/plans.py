@@ -54,7 +54,7 @@ def _sweep(q: int, n: int, k: int, radius: int) -> Sweep:
             entries, outer = _ball(q, k - radius + inner, inner), _ball(q, k, radius - inner)
         if inner > 1 and entries * 8 * (words * planes + 1) > _TABLE_BYTES:
             break
-        if inner and entries * n > 50_000_000:
+        if inner and entries * n * planes > 50_000_000:
             break
         cost = _SETUP + scan + step * (entries + as_cost(outer // (q - 1)))
         options.append(Sweep(radius, inner, entries, cost))

@@ -6,10 +6,10 @@ colours. What is built stays on the side, where a later search finds it.
 """
 
 from collections import Counter
-from operator import attrgetter
 
 import numpy as np
 
+from equivsolve.errors import LimitError
 from equivsolve.jit import scramble
 from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation
@@ -30,7 +30,7 @@ _AFFORDABLE = 3e8  # rough nanoseconds
 
 
 def fingerprint(part: Part, rung: int) -> int:
-    """A hash that is the same in every process."""
+    """A hash that is the same in every process. Raises `LimitError` if it cannot be had."""
     if rung == 0:
         return outline(part)
     if isinstance(part, Core):
@@ -137,6 +137,9 @@ def _lightest(side: Side, recipe: Recipe) -> list[Step]:
         weight = next_weight(lister, reached, ideal=True)
         if lister.cost(weight, ideal=True) > _AFFORDABLE:
             break
+        if lister.true_cost(weight) > 30 * _AFFORDABLE:
+            # This cost is no invariant, so to stop here quietly could split equivalent codes.
+            raise LimitError("the lightest words are too costly to list")
         steps.append(ListWords(recipe, 0, reached, weight))
         if lister.levels(0, weight).cut:
             break
@@ -149,6 +152,6 @@ def _relations(side: Side, steps: list[Step]) -> list[Relation]:
 
 
 def _refined(root: Node, more: list[Relation]) -> Node:
-    root = Node(root.colours, sorted([*root.relations, *more], key=attrgetter("tier")), root.spend)
+    root = root.joined(more, root.spend)
     root.settle()
     return root

@@ -4,18 +4,25 @@ They are the rows that the user supplied and words found by sampling. A search t
 find a witness, which is then checked like any other. If it finds none, nothing follows.
 """
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from equivsolve.jit import Array
 from equivsolve.levels.sampling import Sampler
-from equivsolve.limits import in_threads
+from equivsolve.limits import checkpoint, in_threads
 from equivsolve.relations.base import Relation, Space
-from equivsolve.relations.words import codewords, standard_multiples, supports
+from equivsolve.relations.words import Words, codewords, standard_multiples, supports
+from equivsolve.search.node import Node
+from equivsolve.search.search import Search
 from equivsolve.search.side import Recipe, Side
 
 Hint = tuple[list[Relation], list[Relation]]
+
+
+class _SpentError(Exception):
+    """A search on hints has had its share."""
 
 
 def _hint(space: Space, levels: list[tuple[Array, Array]]) -> Hint:
@@ -24,6 +31,28 @@ def _hint(space: Space, levels: list[tuple[Array, Array]]) -> Hint:
         for side in (0, 1)
     )
     return first, second
+
+
+def search_with(
+    hint: Hint, roots: Sequence[Node], search: Callable[[Node], Search], effort: float
+) -> Array | None:
+    """Search for a while with a hint among the relations. A failure proves nothing."""
+    if not hint[0]:
+        return None
+    left = 1e7 + effort + 60 * sum(r.coordinates.size for r in hint[0] if isinstance(r, Words))
+
+    def spend(cost: float) -> None:
+        nonlocal left
+        checkpoint()
+        left -= cost
+        if left < 0:
+            raise _SpentError
+
+    source, target = (root.joined(more, spend) for root, more in zip(roots, hint, strict=True))
+    try:
+        return next(search(source).witnesses(target), None) if source.agrees(target) else None
+    except _SpentError:
+        return None
 
 
 def supplied_rows(a: Side, b: Side) -> Hint:

@@ -13,7 +13,6 @@ from equivsolve.search.fingerprints import fingerprint
 from equivsolve.search.reduction import Core, Part, Sum, Twins, outline
 from equivsolve.search.schedule import Engine, Schedule
 from equivsolve.search.side import MismatchError
-from equivsolve.search.symmetry import Symmetries
 
 Moves = tuple[Array, Array]
 """A permutation by the points that it may move and their images."""
@@ -114,7 +113,8 @@ def group_order(engine: Engine, part: Part) -> int:
 def generators(part: Part) -> Iterator[Moves]:
     """The automorphisms found so far. After `group_order`, they generate the group."""
     if isinstance(part, Core):
-        for permutation in part.side.once("symmetries", lambda: Symmetries(part.side.n)).generators:
+        symmetries = part.side.known("symmetries")
+        for permutation in symmetries.generators if symmetries else ():
             yield np.arange(part.side.n), permutation
     elif isinstance(part, Twins):
         for twins in part.classes:
@@ -124,7 +124,7 @@ def generators(part: Part) -> Iterator[Moves]:
             yield np.array(_flat(source)), np.array(_flat(target))
     else:
         alone = [[(s, np.arange(len(place)))] for s, place in enumerate(part.places)]
-        for members in part.side.once("classes", lambda: alone):
+        for members in part.side.known("classes") or alone:
             first = members[0][0]
             for points, images in generators(part.parts[first]):
                 yield part.places[first][points], part.places[first][images]

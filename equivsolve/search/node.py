@@ -7,6 +7,7 @@ first difference between them therefore rules out every such witness.
 """
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 
 import numpy as np
 
@@ -49,6 +50,10 @@ class Node:
 
     def fix(self, coordinate: int) -> "Node":
         return Node(self.colours, self.relations, self.spend, self, coordinate)
+
+    def joined(self, more: Sequence[Relation], spend: Callable[[float], None]) -> "Node":
+        """A root that starts from these colours, with more relations."""
+        return Node(self.colours, sorted([*self.relations, *more], key=attrgetter("tier")), spend)
 
     def through(self, words: Words) -> Array | None:
         pending, node = [], self

@@ -6,11 +6,10 @@ never pays for a hard one, and a hard one wastes only a constant factor. Costs a
 readings of a clock, so a run is reproducible.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from math import inf
-from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
@@ -20,7 +19,8 @@ from equivsolve.errors import LimitError
 from equivsolve.jit import Array, scramble
 from equivsolve.limits import checkpoint, phase
 from equivsolve.relations.base import Relation
-from equivsolve.search.hints import Hint, Samples, supplied_rows
+from equivsolve.search.forbidden import Forbidden, marks
+from equivsolve.search.hints import Hint, Samples, search_with, supplied_rows
 from equivsolve.search.methods import Method
 from equivsolve.search.node import Node
 from equivsolve.search.search import Search
@@ -41,6 +41,7 @@ class Engine:
     method: Method
     solver: type[Solver]
     log: dict[str, None] = field(default_factory=dict)
+    patience: float = inf  # the most that one schedule may cost
 
 
 class _RestartError(Exception):
@@ -54,8 +55,8 @@ class _ProposedError(Exception):
         self.permutation = permutation
 
 
-class _SpentError(Exception):
-    """A search on hints has had its share."""
+class PostponedError(Exception):
+    """The engine's patience ran out. What was built is kept for another attempt."""
 
 
 @dataclass
@@ -71,7 +72,7 @@ class Schedule:
     def __init__(self, engine: Engine, a: Side, b: Side) -> None:
         self._engine, self._a, self._b = engine, a, b
         self._sides = [a] if a is b else [a, b]
-        self._relations: list[list[Relation]] = [[] for _ in self._sides]
+        self._fresh: list[list[Relation]] = [[] for _ in self._sides]
         self._roots = [Node(side.colours, (), self._spend) for side in self._sides]
         self._tasks: list[_Task] = []
         self._spaces = list(a.codes)
@@ -80,13 +81,13 @@ class Schedule:
         self._allowance = inf
         self._searched = self._invested = 0.0
         self._progress = self._roots[0].cells, len(self._undetermined)
-        self._forbidden: Mapping[int, Set[int]] = {}
+        self._forbidden: Forbidden = {}
         self._hinting = False
         for number in range(len(a.codes)):
             for step in engine.method.first_steps(a, number):
                 self._offer(step)
 
-    def find(self, forbidden: Mapping[int, Set[int]] | None = None) -> Array:
+    def find(self, forbidden: Forbidden | None = None) -> Array:
         """One witness. Raises `MismatchError` if there is none."""
         self._forbidden = forbidden or {}
         if self._engine.method.free and self._a is not self._b:
@@ -94,18 +95,13 @@ class Schedule:
             self._tasks.append(_Task(2e6 + 20 * self._a.n**2, self._try_supplied_rows))
             for number in self._undetermined:
                 self._offer_sampling((number,))
-        # Only automorphisms that permute the forbidden pairs among themselves may prune.
-        marks = np.zeros(self._b.n, np.uint64)
-        exact: dict[frozenset[int], int] = {}
-        for j in set().union(*self._forbidden.values()):
-            banned = frozenset(i for i, images in self._forbidden.items() if j in images)
-            marks[j] = exact.setdefault(banned, len(exact) + 1)
-        symmetries = Symmetries(self._b.n) if exact else self._symmetries()
+        marked = marks(self._forbidden, self._b.n)
+        symmetries = Symmetries(self._b.n) if marked.any() else self._symmetries()
 
         def attempt() -> Array | None:
             search = self._search(self._roots[0], symmetries)
             if symmetries.order is None:
-                search.on_failures = partial(self._complete_group, symmetries, marks)
+                search.on_failures = partial(self._complete_group, symmetries, marked)
             return next(search.witnesses(self._roots[-1]), None)
 
         try:
@@ -116,7 +112,7 @@ class Schedule:
             raise MismatchError(self._exhausted(symmetries))
         return found
 
-    def all(self, forbidden: Mapping[int, Set[int]]) -> Iterator[Array]:
+    def all(self, forbidden: Forbidden) -> Iterator[Array]:
         """Every witness, one at a time."""
         self._forbidden = forbidden
         seen: set[bytes] = set()
@@ -155,14 +151,14 @@ class Schedule:
         accepts = partial(self._engine.method.accepts, self._a, self._b)
         return Search(source, self._engine.solver, accepts, symmetries, self._forbidden)
 
-    def _complete_group(self, known: Symmetries, marks: Array, base: tuple[int, ...]) -> None:
+    def _complete_group(self, known: Symmetries, marked: Array, base: tuple[int, ...]) -> None:
         def accepts(permutation: Array) -> bool:
-            kept = np.array_equal(marks[permutation], marks)
+            kept = np.array_equal(marked[permutation], marked)
             return kept and self._engine.method.accepts(self._b, self._b, permutation)
 
         root = self._roots[-1]
-        if marks.any():
-            root = Node(root.colours + scramble(marks), root.relations, root.spend)
+        if marked.any():
+            root = Node(root.colours + scramble(marked), root.relations, root.spend)
         with phase("automorphisms"):
             Search(root, self._engine.solver, accepts, known, preferred=base).complete_group()
 
@@ -189,10 +185,9 @@ class Schedule:
         while True:
             self._allowance = inf
             with phase("profiles"):
-                self._roots = [
-                    Node(root.colours, relations, self._spend)
-                    for root, relations in zip(self._roots, self._relations, strict=True)
-                ]
+                fresh = zip(self._roots, self._fresh, strict=True)
+                self._roots = [root.joined(more, self._spend) for root, more in fresh]
+                self._fresh = [[] for _ in self._sides]
                 if not self._roots[0].agrees(self._roots[-1]):
                     last = self._roots[0].last
                     by = last.about if last else "the side constraints and repeated columns"
@@ -241,18 +236,24 @@ class Schedule:
         prices = [self._price(task) for task in self._tasks]
         task = self._tasks.pop(prices.index(min(prices)))
         self._invested += task.cost
+        if self._invested + self._searched > self._engine.patience:
+            raise PostponedError
         return task.run()
 
     def _offer(self, step: Step) -> None:
-        self._tasks.append(_Task(step.cost(self._a), partial(self._take, step), step))
+        cost = step.cost(self._a)
+        self._tasks.append(_Task(cost, partial(self._take, step, cost), step))
 
-    def _take(self, step: Step) -> bool:
+    def _take(self, step: Step, cost: float) -> bool:
         try:
             with phase(step.doing(self._a)):
+                if revised := step.revised(self._sides, cost):
+                    self._offer(revised)
+                    return False
                 built = [step.on(side) for side in self._sides]
         except LimitError:
             checkpoint()  # time is final; a step that does not fit in memory is left out
-            if step.cost(self._a) == 0:
+            if cost == 0:
                 raise
             return False
         first, last = built[0], built[-1]
@@ -265,10 +266,10 @@ class Schedule:
                 self._offer(later)
             if self._hinting and isinstance(step, Dual) and len(step.recipe) == 1:
                 self._offer_sampling((*step.recipe, "dual"))
-        for relations, one in zip(self._relations, built, strict=True):
+        for relations, one in zip(self._fresh, built, strict=True):
             for relation in one.relations:
                 relation.about = one.about
-            relations[:] = sorted([*relations, *one.relations], key=attrgetter("tier"))
+            relations += one.relations
         if first.relations:
             self._unchecked.append(step)
         return bool(first.relations)
@@ -307,29 +308,10 @@ class Schedule:
         return False
 
     def _try(self, hint: Hint, effort: float, name: str) -> None:
-        """Search for a while with a hint among the relations. A failure proves nothing."""
-        if not hint[0]:
-            return
-        left = 1e7 + effort
-
-        def spend(cost: float) -> None:
-            nonlocal left
-            checkpoint()
-            left -= cost
-            if left < 0:
-                raise _SpentError
-
-        source, target = (
-            Node(root.colours, sorted([*sound, *more], key=attrgetter("tier")), spend)
-            for root, sound, more in zip(self._roots, self._relations, hint, strict=True)
-        )
-        left += 60 * sum(r.coordinates.size for r in hint[0] if hasattr(r, "coordinates"))
         with phase("search"):
-            try:
-                agree = source.agrees(target)
-                found = next(self._search(source, None).witnesses(target), None) if agree else None
-            except _SpentError:
-                return
+            found = search_with(
+                hint, self._roots, lambda source: self._search(source, None), effort
+            )
         if found is not None:
             self._engine.log[f"{name}, as a hint"] = None
             raise _ProposedError(found)

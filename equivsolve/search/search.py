@@ -7,7 +7,7 @@ solver finds a choice impossible it is asked again with one assumption fewer, an
 none, no witness is left.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -16,6 +16,7 @@ import numpy as np
 from equivsolve.encoders.model import Assignment, Clause, Reason, Solver
 from equivsolve.jit import Array
 from equivsolve.limits import checkpoint
+from equivsolve.search.forbidden import Forbidden, assignment
 from equivsolve.search.node import Node
 from equivsolve.search.symmetry import Symmetries
 
@@ -41,7 +42,7 @@ class Search:
         solver: type[Solver],
         accepts: Callable[[Array], bool],
         symmetries: Symmetries | None = None,
-        forbidden: Mapping[int, Set[int]] | None = None,
+        forbidden: Forbidden | None = None,
         preferred: Sequence[int] = (),
     ) -> None:
         """`symmetries` are those of the target. They must map allowed witnesses to allowed ones."""
@@ -60,6 +61,10 @@ class Search:
         if target.discrete:
             permutation = self._path[0].onto(target)
             return iter([permutation] if self._allowed(permutation) else [])
+        if self._forbidden:
+            guess = assignment(self._forbidden, self._path[0].colours, target.colours)
+            if guess is None or self._is_enough(guess):
+                return iter([] if guess is None else [guess])
         for i, images in self._forbidden.items():
             for j in images:
                 self._add(((i, j),), (), Reason.FORBIDDEN)
@@ -107,6 +112,14 @@ class Search:
                 self._settle(choice, image, Reason.MISMATCH)
                 self._failed(choice)
             elif not (node.discrete and source.discrete):
+                if self._forbidden:
+                    node.spend(3e5 + 10 * len(node.colours) ** 2)
+                    if (guess := assignment(self._forbidden, source.colours, node.colours)) is None:
+                        self._settle(choice, image, Reason.CROWDED)
+                        continue
+                    if self._is_enough(guess):
+                        yield guess
+                        return
                 stack.append(self._open(node, (*choice.given, (choice.coordinate, image))))
             elif self._allowed(permutation := source.onto(node)):
                 yield permutation
@@ -114,6 +127,10 @@ class Search:
             else:
                 self._settle(choice, image, Reason.REJECTED)
                 self._failed(choice)
+
+    def _is_enough(self, guess: Array) -> bool:
+        """Among repeated columns any assignment is a witness, and one may be all that is wanted."""
+        return self._symmetries is not None and self._allowed(guess)
 
     def _failed(self, choice: _Choice) -> None:
         # Failures right below the root are no cheaper to avoid than to suffer.
@@ -132,13 +149,10 @@ class Search:
     def _open(self, node: Node, given: tuple[Assignment, ...]) -> _Choice:
         source = self._path[len(given)]
         coordinate = self._source(len(given) + 1).fixed[-1]
-        # Coordinates with forbidden images get their clauses early, so that the solver can see
-        # them compete for the images that are left.
-        for i in {*self._forbidden, coordinate}:
-            options = tuple((i, j) for j in node.cell(source.colours[i]))
-            self._add(given, options, Reason.PROFILE)
-            node.spend(1000.0 * len(options))
-        return _Choice(node, given, coordinate, node.cell(source.colours[coordinate]))
+        images = node.cell(source.colours[coordinate])
+        self._add(given, tuple((coordinate, j) for j in images), Reason.PROFILE)
+        node.spend(2000.0 * len(images))
+        return _Choice(node, given, coordinate, images)
 
     def _settle(self, choice: _Choice, image: int, reason: Reason) -> None:
         choice.settled.append(image)

@@ -52,6 +52,10 @@ class Side:
             self._known[key] = compute()
         return cast(_T, self._known[key])
 
+    def known(self, key: Hashable) -> Any:
+        """What `once` has worked out, or None."""
+        return self._known.get(key)
+
     def lister(self, recipe: Recipe) -> Lister:
         return self.once(("lister", recipe), lambda: Lister(self.spaces[recipe].basis))
 

@@ -6,7 +6,7 @@ relations are equivariant, however the step came to be chosen.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -70,6 +70,10 @@ class Step(ABC):
     def determines(self, side: Side) -> bool:
         """Whether its relations alone pin down the space. Only the schedule depends on this."""
         return False
+
+    def revised(self, sides: Sequence[Side], promised: float) -> "Step | None":
+        """A step to offer instead, if a closer look shows this one to cost far more."""
+        return None
 
     def ripe(self, side: Side, cells: int) -> bool:
         """Whether it is likely to finish the job, now that there are so many colours."""
@@ -285,10 +289,19 @@ class ListWords(Step):
     reached: int
     weight: int
     before: float = field(default=0.0, compare=False)  # heavier levels are no smaller, as a rule
+    least: float = field(default=0.0, compare=False)  # its cost on the costlier side, if known
+
+    def revised(self, sides: Sequence[Side], promised: float) -> Step | None:
+        listers = [side.lister(self.recipe) for side in sides]
+        worst = max(listers, key=lambda lister: lister.true_cost(self.weight))
+        if worst.true_cost(self.weight) <= 4 * promised + 1e7:
+            return None
+        weight = next_weight(worst, self.reached)
+        return replace(self, weight=weight, least=max(one.true_cost(weight) for one in listers))
 
     def cost(self, side: Side) -> float:
         lister = side.lister(self.recipe)
-        cost = lister.cost(self.weight)
+        cost = max(self.least, lister.cost(self.weight))
         # Many words are slow to use. Guess their number from that of a random code.
         w, count = lister.first_plentiful(self.reached)
         if self.above or w <= self.weight:
