@@ -24,7 +24,7 @@ from equivsolve.algebra.products import product
 from equivsolve.jit import Array, kernel, lean_kernel, scramble, unsigned
 from equivsolve.limits import checkpoint, require_memory
 from equivsolve.relations.base import Relation, Space, Tier, View
-from equivsolve.relations.span import cell_sums
+from equivsolve.relations.span import cell_sums, span_cost
 
 
 def invariant_forms(space: Space) -> list[int]:
@@ -120,12 +120,13 @@ class PinnedProjector(Relation):
         basis, scaled = self._space.basis, self._space.scaled
         sums = cell_sums(self._hull, view.colours, scaled)
         cells = echelon(basis.field, sums).pivots
+        looking = span_cost(self._hull)
         if len(cells) == 0:
-            return 0.0
+            return looking / 3
         smaller = self._hull.where_zero(sums[:, cells])
         before, after = (np.count_nonzero(h.rows.any(axis=0)) for h in (self._hull, smaller))
         if after and before - after <= len(cells):  # it would give no new row of the projector
-            return 0.0
+            return looking
         complement = basis.where_zero(cell_sums(basis, view.colours, scaled)[:, cells])
         Projector(gram(complement, self._form), scaled).profile_of(view.colours, out)
         return projector_cost(basis, basis.n) + 3 * elimination_cost(

@@ -56,7 +56,7 @@ class Span(Relation):
 
 
 def span_cost(basis: Echelon) -> float:
-    return 60_000 + 2 * elimination_cost(basis.field.q, basis.k, basis.n)
+    return 150_000 + 2 * elimination_cost(basis.field.q, basis.k, basis.n)
 
 
 @lean_kernel

@@ -35,7 +35,7 @@ class Leaders(_FromCosets):
     """The order-free form of one level of the reduced basis."""
 
     def cost(self, side: Side) -> float:
-        return 1e6 + 600 * as_cost(comb(side.n, self.level) * (side.field.q - 1) ** self.level)
+        return 1e6 + 1500 * as_cost(comb(side.n, self.level) * (side.field.q - 1) ** self.level)
 
     def build(self, side: Side) -> Built:
         pairs = leader_pairs(side.code(self.recipe[0]), self.level, _MOST_PAIRS)

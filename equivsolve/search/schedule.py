@@ -208,7 +208,7 @@ class Schedule:
             return task.cost / 20
         if task.step and task.step.sharpens:
             return task.cost
-        return 3e7 + self._searched / 2 + task.cost * (3 if task.step else 100)
+        return 1.5e8 + self._searched / 2 + task.cost * (3 if task.step else 100)
 
     def _grant(self) -> float:
         while self._unchecked:
