@@ -62,6 +62,15 @@ def _lightest_messages(rows: Array) -> Array:
     # A basis of least weight among the words so far, by leading bit. Its heaviest is the bound.
     basis, weights = np.zeros(k, np.int64), np.full(k, 64 * rows.shape[1], np.int64)
     bound = weights[0]
+    # The Gray code reaches the last row only half-way. Sums of up to three give a bound at once.
+    for a in range(k):
+        for b in range(a + 1):
+            for c in range(b + 1):
+                weight = 0
+                for w in range(rows.shape[1]):
+                    third = rows[c, w] if c < b else np.uint64(0)
+                    weight += popcount(rows[a, w] ^ (rows[b, w] ^ third if b < a else third))
+                bound = _exchange(basis, weights, 1 << a | 1 << b | 1 << c, weight)
     word = np.zeros(rows.shape[1], np.uint64)
     found = [(0, 0)]
     step = 0
@@ -72,13 +81,19 @@ def _lightest_messages(rows: Array) -> Array:
         message = step ^ step >> 1
         found.append((message, weight))
         if weight < bound:
-            for bit in range(k - 1, -1, -1):
-                if message >> bit & 1:
-                    if weight < weights[bit]:
-                        basis[bit], message = message, basis[bit]
-                        weights[bit], weight = weight, weights[bit]
-                    message ^= basis[bit] if message else 0
-            bound = weights.max()
+            bound = _exchange(basis, weights, message, weight)
+
+
+@kernel
+def _exchange(basis: Array, weights: Array, message: int, weight: int) -> int:
+    """Let a word into the basis if that makes it lighter. Returns the new bound."""
+    for bit in range(len(basis) - 1, -1, -1):
+        if message >> bit & 1:
+            if weight < weights[bit]:
+                basis[bit], message = message, basis[bit]
+                weights[bit], weight = weight, weights[bit]
+            message ^= basis[bit] if message else 0
+    return int(weights.max())
 
 
 @kernel
