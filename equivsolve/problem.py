@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import index
 from typing import Any, TypeVar
 
@@ -93,7 +94,8 @@ class Problem:
         except (TypeError, ValueError) as error:
             raise InputError(f"also, fix, forbid and blocks each take pairs: {error}") from None
         if a.q != b.q:
-            raise InputError(f"the codes are over different fields, GF({a.q}) and GF({b.q})")
+            hint = "; rows of 0 and 1 are binary unless a field is given" * (2 in (a.q, b.q))
+            raise InputError(f"the codes are over different fields, GF({a.q}) and GF({b.q}){hint}")
         return cls(sources, targets, as_notion(notion), kept, dict(forbidden))
 
     @property
@@ -109,7 +111,7 @@ class Problem:
         return range(self.sources[0]._field.m if self.notion is Notion.SEMILINEAR else 1)
 
     def difference(self) -> str | None:
-        """A difference in length or dimension."""
+        """A reason against any witness that needs no search."""
         with phase("echelon forms"):
             for number, (a, b) in enumerate(zip(self.sources, self.targets, strict=True), 1):
                 which = f" of pair {number}" if len(self.sources) > 1 else ""
@@ -117,10 +119,13 @@ class Problem:
                     return f"the lengths differ: {a.n} against {b.n}"
                 if a.k != b.k:
                     return f"the dimensions{which} differ: {a.k} against {b.k}"
+        if self.blocks and not np.array_equal(*np.sort(self._colours)):
+            return "no permutation of any kind has these known images and blocks"
         return None
 
-    def sides(self) -> tuple[Iterator[tuple[int, Side]], Side]:
-        """The source under each power of the Frobenius automorphism, and the target."""
+    @cached_property
+    def _colours(self) -> Array:
+        """A row for each side."""
         n = self.sources[0].n
         # A colour stands for a set of blocks, numbered exactly and alike on both sides.
         memberships: list[dict[int, list[int]]] = [defaultdict(list), defaultdict(list)]
@@ -133,6 +138,11 @@ class Problem:
         for row, member_of in zip(colours, memberships, strict=True):
             for i, numbers in member_of.items():
                 row[i] = names.setdefault(tuple(numbers), len(names) + 1)
+        return colours
+
+    def sides(self) -> tuple[Iterator[tuple[int, Side]], Side]:
+        """The source under each power of the Frobenius automorphism, and the target."""
+        colours = self._colours
         sources = ((f, Side.of(self.sources, self.scaled, colours[0], f)) for f in self.powers())
         return sources, Side.of(self.targets, self.scaled, colours[1])
 

@@ -16,7 +16,7 @@ def quadratic_residue_code(p: int, q: int = 2) -> Code:
     """The extended quadratic residue code [p + 1, (p + 1)/2]. q must be a square modulo p."""
     field = field_of(q)
     character = _character_matrix(p)
-    require(character[0, q % p] == 1, f"{q} is not a nonzero square modulo {p}")
+    require(character[0, q % p] == 1, f"the field size {q} is not a nonzero square modulo {p}")
     # The two Gauss periods are the roots of x² + x + (1 ∓ p)/4.
     x = np.arange(q, dtype=field.dtype)
     constant = (1 - p if p % 4 == 1 else 1 + p) // 4 % field.p
@@ -79,7 +79,10 @@ def bch_code(n: int, distance: int, q: int = 2) -> Code:
 def reed_solomon_code(n: int, k: int, q: int) -> Code:
     """The polynomials of degree below k, evaluated at the first n of 1, α, α², …, α^(q−2), 0."""
     field = field_of(q)
-    require(1 <= k <= n <= q, f"a Reed–Solomon code needs 1 ≤ k ≤ n ≤ q, not {k}, {n} and {q}")
+    require(
+        1 <= k <= n <= q,
+        f"a Reed–Solomon code needs 1 ≤ k ≤ n ≤ q, but k = {k}, n = {n} and the field size q = {q}",
+    )
     require_size(k, n)
     points = field.exp[: q - 1].tolist()
     rows = np.array([field.power([*points, 0][:n], degree) for degree in range(k)])

@@ -68,10 +68,41 @@ def test_a_saved_swapped_result_verifies(run, files, tmp_path):
     assert run("verify", a, b, tmp_path / "r.json", "--also", a2, b2)[0] == 0
 
 
+def test_output_never_overwrites_a_code(run, files):
+    a, b = files(2, "110", "011")
+    for output in (b, b.parent / "absent" / "result.json"):
+        assert run("solve", a, b, "--output", output)[:2] == (2, "")
+    assert read_code(b).n == 3
+
+
+def test_clashing_side_constraints_are_named(run):
+    code, out, _ = run("solve", *pair("golay-24"), "--block", "1-3:4-5")
+    assert code == 1 and "no permutation of any kind" in out
+
+
+def test_an_empty_list_of_new_codes_is_a_catalogue(run, files, tmp_path):
+    a, b = files(2, "110", "011")
+    (tmp_path / "manifest.json").write_text("[]")
+    new = tmp_path / "new.txt"
+    assert run("classify", a, "--against", b, "--output", new)[0] == 0
+    code, out, _ = run("classify", tmp_path, "--against", new)
+    assert code == 0 and out.startswith("2 codes in 1 class")
+    assert run("convert", new)[0] == run("solve", new, a)[0] == 2
+
+
+def test_qudit_css_pairs_by_the_roles_of_their_matrices(run, files):
+    x, x2, z, z2 = files(5, "1111", "1234", "1112", "1323")  # scalars on X, their inverses on Z
+    question = ["solve", x, x2, "--also", z, z2, "--notion", "monomial"]
+    assert run(*question)[0] == 1
+    for path in (z, z2):
+        path.write_text("# matrix: check\n" + path.read_text())
+    assert run(*question)[0] == 0
+
+
 def test_listing_and_fewest_moves(run, files):
     codes = files(2, "1100 0011", "1010 0101")
     code, out, err = run("solve", *codes, "--all", "--json")
-    assert code == 0 and "8 witnesses" in err
+    assert code == 0 and "in all: 8" in err
     assert len({tuple(json.loads(line)["permutation"]) for line in out.splitlines()}) == 8
     assert "2 coordinates (the fewest possible)" in run("solve", *codes, "--fewest-moves")[1]
     assert run("solve", *pair("e8e8-d16"), "--all")[:2] == (1, "")

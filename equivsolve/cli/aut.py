@@ -57,11 +57,14 @@ def _json(group: Group, notion: str) -> str:
 
 
 def _text(group: Group) -> str:
-    orbits = (f"{{{', '.join(str(i + 1) for i in orbit)}}}" for orbit in group.orbits)
+    orbits = (
+        f"{{{', '.join(str(i + 1) for i in orbit)}}}" for orbit in group.orbits if len(orbit) > 1
+    )
+    alone = sum(len(orbit) == 1 for orbit in group.orbits)
     return "\n".join(
         [
             f"order: {group.order}" if group.complete else f"order: unknown; {group.reason}",
-            f"orbits: {' '.join(orbits)}",
+            " ".join(["orbits:", *orbits, *[f"({alone} of one coordinate)"] * (alone > 0)]),
             "generators, counting from 1:" + " none" * (not group.generators),
             *(f"  {witness_line(generator, cycles=True)}" for generator in group.generators),
         ]

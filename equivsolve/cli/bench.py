@@ -22,6 +22,7 @@ from equivsolve.workers import Workers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit codes: 0 no fault, 1 a wrong answer from equivsolve, 2 error."
     add = parser.add_argument
     add("suite", nargs="?", type=Path, default=SUITE, metavar="SUITE", help="default: the shipped")
     for flag, metavar, choices, summary in (

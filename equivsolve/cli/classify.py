@@ -10,7 +10,7 @@ from typing import Any
 from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, classify
 from equivsolve.cli.console import ERROR, UNKNOWN, YES, note, printable
 from equivsolve.cli.inputs import add_input_options, reading_options
-from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.options import add_search_options, check_output, witness_json, witness_line
 from equivsolve.cli.supervision import positive, supervised
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
@@ -61,13 +61,7 @@ def execute(args: argparse.Namespace) -> int:
 def _check_output(args: argparse.Namespace) -> None:
     """Refuse now what would fail, or do harm, after all the work."""
     target = os.path.realpath(args.output)
-    if args.output == "-":
-        raise InputError("--output needs a file, as the report goes to standard output")
-    if os.path.isdir(target) or not os.path.isdir(os.path.dirname(target)):
-        raise InputError(f"{args.output}: --output needs a file in a folder that exists")
-    for path in filter(None, [*args.sources, *args.against, args.journal]):
-        if target in map(os.path.realpath, (path, path.rpartition(":")[0] or path)):
-            raise InputError(f"{args.output}: --output would overwrite a file that this run reads")
+    check_output(args.output, filter(None, [*args.sources, *args.against, args.journal]))
     for folder in map(os.path.realpath, args.against):
         if os.path.exists(target) and target.startswith(os.path.join(folder, "")):
             raise InputError(f"{args.output}: --output would overwrite a part of the catalogue")
@@ -141,6 +135,8 @@ class _Report:
             folders[:] = sorted(name for name in folders if not name.startswith("."))
             for name in sorted(name for name in names if not name.startswith(".")):
                 path = os.path.join(folder, name)
+                if name == "manifest.json":  # it lists a suite's files, and holds no code
+                    continue
                 if os.path.isfile(path) or not os.path.exists(path):  # a pipe would block
                     yield path
 

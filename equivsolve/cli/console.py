@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-YES, NO, ERROR, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
+YES, NO, ERROR, UNKNOWN, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 3, 130, 141
 
 _lock = threading.RLock()
 _line_shown = False

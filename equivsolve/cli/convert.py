@@ -7,6 +7,7 @@ import sys
 from equivsolve.cli.console import YES, note
 from equivsolve.cli.inputs import add_input_options, reading_options
 from equivsolve.cli.supervision import add_limit_options, supervised
+from equivsolve.errors import InputError
 from equivsolve.formats import codes_text, read_all
 from equivsolve.formats.files import write_atomically
 from equivsolve.formats.found import CHECK, GENERATOR, roles_of
@@ -34,6 +35,8 @@ def execute(args: argparse.Namespace) -> int:
 
     def work() -> str:
         readings = read_all(args.source, **reading_options(args))
+        if not readings:
+            raise InputError(f"{args.source}: the file holds no code")
         for reading in readings[:_ECHOES]:
             note(reading.echo)
         if len(readings) > _ECHOES:

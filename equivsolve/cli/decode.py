@@ -19,6 +19,7 @@ from equivsolve.groebner.words import psi
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit codes: 0 decoded, 1 more than t errors, 2 error, 3 time ran out."
     parser.add_argument("code", metavar="A")
     parser.add_argument("word", metavar="WORD", help="such as 10110, 1,0,12 or x1*x3^2")
     parser.add_argument(

@@ -13,7 +13,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
-from equivsolve.cli.console import ERROR, INTERRUPTED, announcing_compilation, note
+from equivsolve.cli.console import ERROR, INTERRUPTED, PIPE_CLOSED, announcing_compilation, note
 from equivsolve.errors import InputError, LimitError
 
 COMMANDS = {
@@ -30,8 +30,14 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        note(f"{self.prog}: {message}; see {self.prog} --help")
+        self.exit(ERROR)
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="equivsolve", description="Equivalence of linear codes, with verified witnesses."
     )
     parser.add_argument("--version", action="store_true", help="print the version")
@@ -73,7 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         note("equivsolve: interrupted")
         return INTERRUPTED
     except BrokenPipeError:
-        pass
+        return PIPE_CLOSED
     except (InputError, LimitError) as error:
         note(f"equivsolve: {error}")
     except MemoryError:

@@ -1,8 +1,11 @@
 """Options and output that several searching commands share."""
 
 import argparse
+import os
+from collections.abc import Iterable
 from typing import Any
 
+from equivsolve.errors import InputError
 from equivsolve.formats.witness_text import as_cycles, as_list
 from equivsolve.problem import BACKENDS
 from equivsolve.witness import Notion, Witness
@@ -17,6 +20,18 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--backend", choices=BACKENDS, default="sat", help="default: sat")
     parser.add_argument("--json", action="store_true", help="print JSON, which counts from 0")
+
+
+def check_output(output: str, sources: Iterable[str]) -> None:
+    """Refuse at the start an --output that would fail, or destroy an input, after all the work."""
+    target = os.path.realpath(output)
+    if output == "-":
+        raise InputError("--output needs a file, as the report goes to standard output")
+    if os.path.isdir(target) or not os.path.isdir(os.path.dirname(target)):
+        raise InputError(f"{output}: --output needs a file in a folder that exists")
+    for path in sources:
+        if target in map(os.path.realpath, (path, path.rpartition(":")[0] or path)):
+            raise InputError(f"{output}: --output would overwrite a file that this run reads")
 
 
 def witness_json(witness: Witness) -> dict[str, Any]:

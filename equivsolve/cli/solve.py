@@ -4,11 +4,12 @@ import argparse
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from equivsolve.cli.console import NO, UNKNOWN, YES, note
 from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
-from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.options import add_search_options, check_output, witness_json, witness_line
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
@@ -29,7 +30,13 @@ _Pairs = list[tuple[Code, Code]]
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("a", metavar="A", help="a file, FILE:NAME, FILE:3, or - for standard input")
     parser.add_argument("b", metavar="B")
-    parser.add_argument("--method", choices=list(METHODS), default="auto", help="default: auto")
+    parser.add_argument(
+        "--method",
+        choices=list(METHODS),
+        default="auto",
+        help="auto (default): any invariant; basis: levels of the reduced basis only; "
+        "direct: the paper's own procedure, which never says no",
+    )
     add_search_options(parser)
     add_limit_options(parser)
     add_input_options(parser, pair=True)
@@ -59,6 +66,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     if args.all:
         return _list_all(args)
+    if args.output is not None:
+        check_output(args.output, chain((args.a, args.b), *args.also))
     pairs: _Pairs = []
 
     def work() -> Result:
@@ -130,7 +139,7 @@ def _coordinates(where: str, text: str, n: int) -> list[int]:
     for part in text.split(","):
         first, last = int(part.split("-")[0]), int(part.split("-")[-1])
         if not 1 <= first <= last <= n:
-            raise InputError(f"{where}: coordinates run upwards from 1 to {n}")
+            raise InputError(f"{where}: {part} is not a coordinate, or a rising range, in 1 to {n}")
         found += range(first - 1, last)
     return found
 
@@ -180,7 +189,7 @@ def _list_all(args: argparse.Namespace) -> int:
     try:
         supervised(args, work)
     except LimitError as error:
-        note(f"{count} witnesses so far, and there may be more: {error}")
+        note(f"witnesses so far: {count}, and there may be more: {error}")
         return UNKNOWN
-    note(f"{count} witnesses in all, counting coordinates from {0 if args.json else 1}")
+    note(f"witnesses in all: {count} (coordinates count from {0 if args.json else 1})")
     return YES if count else NO

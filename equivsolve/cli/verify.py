@@ -39,7 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scalars", metavar="LIST", help="one for each coordinate of A")
     parser.add_argument("--frobenius", type=int, metavar="F", help="raise entries to the power p^F")
     parser.add_argument("--swap", action="store_true", help="the witness takes A to B2, A2 to B")
-    parser.add_argument("--criterion", choices=list(_CRITERIA), default="lexicographic")
+    parser.add_argument(
+        "--criterion",
+        choices=list(_CRITERIA),
+        default="lexicographic",
+        help="basis and matphi are the paper's, and walk all the cosets",
+    )
+    parser.epilog = "Exit codes: 0 it holds, 1 it does not, 2 error, 3 a limit ran out."
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_input_options(parser, pair=True)
     add_limit_options(parser)

@@ -102,7 +102,10 @@ def read_all(
     options, readings, label = Options(field, matrix, polynomial), [], path
     found = None
     try:
-        matrices = parse(read_bytes(path), field)
+        data = read_bytes(path)
+        if len(data) < 40 and data.split() == [b"#", b"equivsolve:", b"1"]:
+            return []  # an empty collection, as `classify` writes when nothing is new
+        matrices = parse(data, field)
         for found, pick in zip(matrices, _picks(matrices), strict=True):
             checkpoint()
             if found.twin and matrix == CHECK and pick == found.name and roles_of(pick)[0]:

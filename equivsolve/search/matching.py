@@ -61,14 +61,15 @@ def _describe(part: Part) -> str:
 
     side = part.side
     dimensions = [s.basis.k if s.twist > 0 else side.n - s.basis.k for s in side.codes]
-    text = "is " + " with ".join(f"[{side.n},{k}]" for k in dimensions)
+    names = " and ".join(f"[{side.n},{k}]" for k in dimensions)
+    text = f"is a {names} code" if len(dimensions) == 1 else f"has codes {names}"
     if isinstance(part, Twins):
         matrix = "check" if part.in_dual == (side.codes[0].twist > 0) else "generator"
         repeats = sizes(len(members) for members in part.classes if len(members) > 1)
-        return f"{text} and has columns of a {matrix} matrix repeated in groups of {repeats}"
+        return f"{text} whose {matrix} matrix repeats columns in groups of {repeats}"
     if isinstance(part, Sum):
-        return f"{text} and a direct sum of codes of length {sizes(map(len, part.places))}"
-    return text
+        return f"{text} with direct summands of length {sizes(map(len, part.places))}"
+    return f"{text} with no repeated columns and no direct summands"
 
 
 def _flat(classes: Sequence[list[int]]) -> list[int]:

@@ -191,7 +191,7 @@ class Schedule:
                 if not self._roots[0].agrees(self._roots[-1]):
                     last = self._roots[0].last
                     by = last.about if last else "the side constraints and repeated columns"
-                    raise MismatchError(f"the coordinates have different profiles in {by}")
+                    raise MismatchError(f"the profiles of the coordinates differ, taken over {by}")
             if self._roots[0].discrete and not any(task.cost == 0 for task in self._tasks):
                 return
             while self._grant() < _LEAST_SEARCH:

@@ -372,7 +372,7 @@ class PairUp(Step):
     def build(self, side: Side) -> Built:
         costs = self.low, self._reach(side)
         relations: list[Relation] = [Pairs(words, costs) for words in self._words(side)]
-        return Built(f"pairs of coordinates in {self.source.on(side).about}", None, relations)
+        return Built(f"pairs in {self.source.on(side).about}", None, relations)
 
     def _reach(self, side: Side) -> float:
         return max(self.high, 2 * pairs_cost(side.n, 0, 0))
