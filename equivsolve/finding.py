@@ -10,7 +10,6 @@ from math import inf
 
 import numpy as np
 
-from equivsolve.algebra.scalars import summands
 from equivsolve.jit import Array
 from equivsolve.limits import phase, require_memory
 from equivsolve.problem import Problem
@@ -112,8 +111,7 @@ class Finder:
         factors = range(1, field.q if problem.scaled else 2)
         for power, source, one in self.matches():
             # Each direct summand can be scaled on its own.
-            roots = summands(source.n, (space.basis for space in source.codes))
-            names, summand = np.unique(roots, return_inverse=True)
+            names, summand = np.unique(source.summands(), return_inverse=True)
             for permutation in self._permutations(source, one):
                 scalars = source.scalars(self.target, permutation) if problem.scaled else 1
                 for choice in product(factors, repeat=len(names)):

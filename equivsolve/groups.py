@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from equivsolve.algebra.scalars import summands
 from equivsolve.code import Code
 from equivsolve.errors import LimitError
 from equivsolve.finding import Finder
@@ -85,7 +84,7 @@ def _moving(finder: Finder) -> Iterator[Witness]:
 def _scalings(problem: Problem, side: Side) -> Iterator[Witness]:
     """The automorphisms that move no coordinate scale each direct summand by one constant."""
     if side.codes[0].scaled:
-        roots = summands(side.n, (space.basis for space in side.codes))
+        roots = side.summands()
         for count, root in enumerate(np.unique(roots), 1):
             require_memory(50 * count * side.n, "the list of generators")
             yield problem.witness(

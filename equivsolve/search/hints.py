@@ -6,6 +6,7 @@ find a witness, which is then checked like any other. If it finds none, nothing 
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -102,7 +103,8 @@ class Samples:
                 second.want_more()
             return []
         self._offered = sizes
-        return [_hint(self._space, levels[:count]) for count in range(len(levels), 0, -1)]
+        each = (_hint(self._space, [level]) for level in levels)
+        return list(accumulate(each, lambda old, new: (old[0] + new[0], old[1] + new[1])))[::-1]
 
     def _alike(self, mine: Array, theirs: Array) -> list[tuple[Array, Array]]:
         """The words whose entries occur on both sides, if entries tell words apart on each."""

@@ -13,7 +13,6 @@ import numpy as np
 
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.echelon import Echelon, echelon
-from equivsolve.algebra.scalars import summands
 from equivsolve.jit import Array, scramble
 from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Space
@@ -58,7 +57,7 @@ def take_apart(side: Side, depth: int = 0) -> Part:
         if classes := _twin_classes(side, in_dual):
             inner = take_apart(_merged(side, classes, in_dual), depth + 1)
             return Twins(side, inner, classes, in_dual)
-    roots = summands(side.n, (space.basis for space in side.codes))
+    roots = side.summands()
     if (roots == roots[0]).all():
         return Core(side)
     order = np.argsort(roots, kind="stable")

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon
-from equivsolve.algebra.scalars import scalar_logs
+from equivsolve.algebra.scalars import scalar_logs, summands
 from equivsolve.code import Code
 from equivsolve.jit import Array
 from equivsolve.levels.listing import Lister
@@ -68,6 +68,10 @@ class Side:
 
     def shape(self) -> tuple[Hashable, ...]:
         return self.n, *((space.basis.k, space.twist) for space in self.codes)
+
+    def summands(self) -> Array:
+        """For each coordinate, a representative of its direct summand in all the codes at once."""
+        return summands(self.n, (space.basis for space in self.codes))
 
     def scalars(self, target: "Side", permutation: Array) -> Array | None:
         """Scalars with which the permutation carries every code onto the target's, if any."""
