@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from equivsolve.errors import InputError, LimitError
     from equivsolve.formats import read_code, read_codes, write_code
     from equivsolve.groebner.builder import Builder
-    from equivsolve.groups import Group, automorphisms
+    from equivsolve.questions.groups import Group, automorphisms
+    from equivsolve.questions.solving import solve, witnesses
     from equivsolve.result import Result, Status
-    from equivsolve.solving import solve, witnesses
     from equivsolve.verifier import verify
     from equivsolve.witness import Notion, Witness
 
@@ -47,12 +47,12 @@ _HOMES = {
     "read_codes": "formats",
     "write_code": "formats",
     "Builder": "groebner.builder",
-    "Group": "groups",
-    "automorphisms": "groups",
+    "Group": "questions.groups",
+    "automorphisms": "questions.groups",
     "Result": "result",
     "Status": "result",
-    "solve": "solving",
-    "witnesses": "solving",
+    "solve": "questions.solving",
+    "witnesses": "questions.solving",
     "verify": "verifier",
     "Notion": "witness",
     "Witness": "witness",

@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from equivsolve.algebra.arrays import as_elements
 from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.field import Field
-from equivsolve.arrays import as_elements
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 Polynomial = int | str | Sequence[int]
 
@@ -50,48 +50,64 @@ class Code:
 
     @property
     def k(self) -> int:
-        space, is_dual = self._compact()
+        space, is_dual = compact(self)
         return self.n - space.k if is_dual else space.k
 
     def generator_matrix(self) -> Array:
         """The k×n generator matrix in reduced row echelon form."""
-        space, is_dual = self._compact()
+        space, is_dual = compact(self)
         return space.dual().rows if is_dual else space.rows.copy()
 
     def check_matrix(self) -> Array:
         """The (n − k)×n check matrix in reduced row echelon form."""
-        space, is_dual = self._compact()
+        space, is_dual = compact(self)
         return space.rows.copy() if is_dual else space.dual().rows
 
     def dual(self) -> "Code":
         return Code(self._field, self._rows, not self._is_check)
 
-    def _compact(self) -> tuple[Echelon, bool]:
-        """The smaller of the code and its dual (the code, on a tie), and whether it is the dual.
-
-        Everything works from this, so a long thin matrix never has its dual written out.
-        """
-        if self._reduced is None:
-            space = echelon(self._field, self._rows)
-            is_dual = 2 * (self.n - space.k if self._is_check else space.k) > self.n
-            self._reduced = (space if is_dual == self._is_check else space.dual(), is_dual)
-        return self._reduced
-
-    def _digest(self) -> str:
-        """SHA-256 of the code as a set of words. Saved files hold it, so it must never change."""
-        space, _ = self._compact()
-        head = f"equivsolve code 1 q={self.q} n={self.n} k={self.k}\n".encode()
-        entries = np.ascontiguousarray(space.rows, "u1" if self.q <= 256 else "<u2")
-        return hashlib.sha256(head + entries.tobytes()).hexdigest()
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Code):
             return NotImplemented
         alike = (self.q, self.n, self.k) == (other.q, other.n, other.k)
-        return alike and self._compact()[0].same(other._compact()[0])
+        return alike and compact(self)[0].same(compact(other)[0])
 
     def __hash__(self) -> int:
-        return hash(self._digest())
+        return hash(digest_of(self))
 
     def __repr__(self) -> str:
         return f"<Code [{self.n},{self.k}] over GF({self.q})>"
+
+
+# The rest of the program sees a code through these functions, which are not public.
+
+
+class Supplied(NamedTuple):
+    """The matrix that a code was made from."""
+
+    rows: Array
+    is_check: bool
+
+
+def supplied(code: Code) -> Supplied:
+    return Supplied(code._rows, code._is_check)
+
+
+def compact(code: Code) -> tuple[Echelon, bool]:
+    """The smaller of the code and its dual (the code, on a tie), and whether it is the dual.
+
+    Everything works from this, so a long thin matrix never has its dual written out.
+    """
+    if code._reduced is None:
+        space = echelon(code._field, code._rows)
+        is_dual = 2 * (code.n - space.k if code._is_check else space.k) > code.n
+        code._reduced = (space if is_dual == code._is_check else space.dual(), is_dual)
+    return code._reduced
+
+
+def digest_of(code: Code) -> str:
+    """SHA-256 of the code as a set of words. Saved files hold it, so it must never change."""
+    space, _ = compact(code)
+    head = f"equivsolve code 1 q={code.q} n={code.n} k={code.k}\n".encode()
+    entries = np.ascontiguousarray(space.rows, "u1" if code.q <= 256 else "<u2")
+    return hashlib.sha256(head + entries.tobytes()).hexdigest()

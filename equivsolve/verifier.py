@@ -16,9 +16,10 @@ from typing import cast
 import numpy as np
 
 from equivsolve.algebra.echelon import remainder
-from equivsolve.code import Code
+from equivsolve.algebra.field import field_of
+from equivsolve.code import Code, compact
 from equivsolve.errors import InputError
-from equivsolve.witness import Witness
+from equivsolve.witness import Witness, moved_rows
 
 
 def verify(a: Code, b: Code, witness: Witness | Sequence[int]) -> bool:
@@ -27,12 +28,12 @@ def verify(a: Code, b: Code, witness: Witness | Sequence[int]) -> bool:
         raise InputError("verify takes two Codes: use Code.from_generator or from_check")
     if not isinstance(witness, Witness):
         witness = Witness(cast(tuple[int, ...], witness))  # it checks and converts them
-    field = a._field
-    source, is_dual = a._compact()
-    moved = witness._move(field, source.rows, is_dual)
+    field = field_of(a.q)
+    source, is_dual = compact(a)
+    moved = moved_rows(witness, field, source.rows, is_dual)
     if (a.q, a.n, a.k) != (b.q, b.n, b.k):
         return False
-    target, _ = b._compact()
+    target, _ = compact(b)
     heads = np.array(witness.permutation, np.int64)[source.pivots]
     if witness.scalars is not None:  # make the heads of σ(G) monic again
         leading = moved[np.arange(source.k), heads]
@@ -45,6 +46,6 @@ def verify(a: Code, b: Code, witness: Witness | Sequence[int]) -> bool:
 
 def basis_name(codes: Sequence[Code]) -> str:
     """The basis that `verify` uses for these codes, in words."""
-    duals = {code._compact()[1] for code in codes}
+    duals = {compact(code)[1] for code in codes}
     which = "codes or their duals" if len(duals) > 1 else "dual codes" if True in duals else "codes"
     return f"lexicographic Gröbner bases of the {which}"

@@ -6,10 +6,10 @@ from operator import index
 
 import numpy as np
 
-from equivsolve.algebra.field import Field
-from equivsolve.code import Code
+from equivsolve.algebra.field import Field, field_of
+from equivsolve.code import Code, supplied
 from equivsolve.errors import InputError
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 
 class Notion(StrEnum):
@@ -48,21 +48,22 @@ class Witness:
 
     def apply(self, code: Code) -> Code:
         """The image of a code."""
-        rows = self._move(code._field, code._rows, code._is_check)
-        return Code(code._field, rows, code._is_check)
+        field, (rows, is_check) = field_of(code.q), supplied(code)
+        return Code(field, moved_rows(self, field, rows, is_check), is_check)
 
-    def _move(self, field: Field, rows: Array, is_dual: bool) -> Array:
-        """The image of the rows. Words of the dual code take the inverse scalars."""
-        if rows.shape[1] != len(self.permutation):
-            raise InputError(
-                f"the witness moves {len(self.permutation)} coordinates, "
-                f"but the code has {rows.shape[1]}"
-            )
-        rows = field.frobenius(rows, self.frobenius)
-        if self.scalars is not None:
-            for scalar in self.scalars:
-                if not 0 < scalar < field.q:
-                    raise InputError(f"the scalar {scalar} is not a nonzero element of {field}")
-            scalars = np.array(self.scalars, field.dtype)
-            rows = field.multiply(rows, field.power(scalars, -1) if is_dual else scalars)
-        return rows.take(np.argsort(self.permutation), axis=1)
+
+def moved_rows(witness: Witness, field: Field, rows: Array, is_dual: bool) -> Array:
+    """The image of the rows. Words of the dual code take the inverse scalars."""
+    if rows.shape[1] != len(witness.permutation):
+        raise InputError(
+            f"the witness moves {len(witness.permutation)} coordinates, "
+            f"but the code has {rows.shape[1]}"
+        )
+    rows = field.frobenius(rows, witness.frobenius)
+    if witness.scalars is not None:
+        for scalar in witness.scalars:
+            if not 0 < scalar < field.q:
+                raise InputError(f"the scalar {scalar} is not a nonzero element of {field}")
+        scalars = np.array(witness.scalars, field.dtype)
+        rows = field.multiply(rows, field.power(scalars, -1) if is_dual else scalars)
+    return rows.take(np.argsort(witness.permutation), axis=1)

@@ -9,7 +9,7 @@ from equivsolve.algebra.conway import prime_factors
 from equivsolve.algebra.field import MAX_ORDER, field_of
 from equivsolve.code import Code
 from equivsolve.instances.parameters import require, require_size
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 
 def quadratic_residue_code(p: int, q: int = 2) -> Code:

@@ -10,7 +10,7 @@ from equivsolve import instances
 from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
-from equivsolve.code import Code
+from equivsolve.code import Code, compact
 from equivsolve.formats import read_code
 from equivsolve.instances.parameters import require
 
@@ -59,7 +59,7 @@ def _near_miss(args: Namespace) -> Pair:
 
 def _projector_rows(code: Code) -> list[bytes] | None:
     """The rows of Gᵀ(GGᵀ)⁻¹G, sorted within and among themselves; None if the hull is not zero."""
-    field, rows = code._field, code._compact()[0].rows
+    field, rows = field_of(code.q), compact(code)[0].rows
     solved = echelon(field, np.hstack([product(field, rows, rows.T), rows]))
     if solved.pivots[-1] >= len(rows):
         return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from equivsolve.code import Code
 from equivsolve.instances.parameters import require, require_size
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 _Terms = Sequence[tuple[int, int]]
 

@@ -9,10 +9,10 @@ import numpy as np
 from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import Field, field_of
 from equivsolve.algebra.products import product
-from equivsolve.code import Code
+from equivsolve.code import Code, supplied
 from equivsolve.instances.classical import reed_muller_code
 from equivsolve.instances.parameters import require, require_size, stream
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 
 def random_code(n: int, k: int, q: int = 2, *, hull: int | None = None, seed: int = 0) -> Code:
@@ -48,7 +48,7 @@ def doubly_even_code(n: int, *, seed: int = 0) -> Code:
     require(n % 8 == 0, f"the length of a doubly-even self-dual code is a multiple of 8, not {n}")
     require_size(n // 2, n)
     field = field_of(2)
-    rows = np.kron(np.eye(n // 8, dtype=np.uint8), reed_muller_code(1, 3)._rows)
+    rows = np.kron(np.eye(n // 8, dtype=np.uint8), supplied(reed_muller_code(1, 3)).rows)
     rows = _reflected(field, rows, stream(seed, "doubly-even"), doubly_even=True)
     return Code(field, echelon(field, rows).rows, False)
 

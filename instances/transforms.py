@@ -6,7 +6,8 @@ from typing import overload
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon
-from equivsolve.code import Code
+from equivsolve.algebra.field import field_of
+from equivsolve.code import Code, compact, supplied
 from equivsolve.instances.parameters import require, require_size, stream
 from equivsolve.witness import Notion, Witness
 
@@ -26,21 +27,24 @@ def disguise(
         return disguise([codes], notion=notion, seed=seed)[0]
     require(notion in list(Notion), f"the notion must be {', '.join(Notion)}, not {notion!r}")
     require(len({(c.q, c.n) for c in codes}) == 1, "one map needs codes of one length and field")
-    field, n, rng = codes[0]._field, codes[0].n, stream(seed, "disguise")
+    field, n, rng = field_of(codes[0].q), codes[0].n, stream(seed, "disguise")
     witness = Witness(
         tuple(rng.permutation(n)),
         None if notion == Notion.PERMUTATION else tuple(rng.integers(1, field.q, n)),
         int(rng.integers(1, field.m)) if notion == Notion.SEMILINEAR and field.m > 1 else 0,
     )
     images = [witness.apply(code) for code in codes]
-    return [Code(field, echelon(field, image._rows).rows, image._is_check) for image in images]
+    return [
+        Code(field, echelon(field, supplied(image).rows).rows, supplied(image).is_check)
+        for image in images
+    ]
 
 
 def near_miss(code: Code, *, seed: int = 0) -> Code:
     """A code of the same dimension, one entry of its echelon form away. It may be equivalent."""
     require(0 < code.k < code.n, f"there is only one [{code.n},{code.k}] code")
-    field, rng = code._field, stream(seed, "near miss")
-    space, is_dual = code._compact()
+    field, rng = field_of(code.q), stream(seed, "near miss")
+    space, is_dual = compact(code)
     rows = space.rows.copy()
     place = rng.integers(space.k), rng.choice(space.free())
     rows[place] = field.add(rows[place], rng.integers(1, field.q))
@@ -52,9 +56,9 @@ def direct_sum(*codes: Code) -> Code:
     require(len({code.q for code in codes}) == 1, "a direct sum needs codes over one field")
     k, n = sum(code.k for code in codes), sum(code.n for code in codes)
     require_size(k, n)
-    rows = np.zeros((k, n), codes[0]._field.dtype)
+    rows = np.zeros((k, n), field_of(codes[0].q).dtype)
     i = j = 0
     for code in codes:
         rows[i : i + code.k, j : j + code.n] = code.generator_matrix()
         i, j = i + code.k, j + code.n
-    return Code(codes[0]._field, rows, False)
+    return Code(field_of(codes[0].q), rows, False)

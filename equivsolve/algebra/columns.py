@@ -5,8 +5,8 @@ import numpy as np
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import Field, exp_of, log_of, times
 from equivsolve.algebra.products import row_major
-from equivsolve.jit import Array, lean_kernel, mix
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array, lean_kernel, mix
+from equivsolve.runtime.limits import checkpoint
 
 
 def parallel(field: Field, matrix: Array, up_to_scalars: bool) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 
 def prime_factors(number: int) -> list[int]:

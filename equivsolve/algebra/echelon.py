@@ -7,8 +7,8 @@ import numpy as np
 
 from equivsolve.algebra.field import Field, add_in_place, inverse, times
 from equivsolve.algebra.products import pack, product, unpack
-from equivsolve.jit import Array, lean_kernel, unsigned, wide
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array, lean_kernel, unsigned, wide
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 
 @dataclass(frozen=True, eq=False)

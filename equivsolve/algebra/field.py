@@ -12,7 +12,7 @@ import numpy as np
 
 from equivsolve.algebra.conway import companion, conway, prime_factors
 from equivsolve.errors import InputError
-from equivsolve.jit import Array, inner_kernel, lean_kernel, template
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, template
 
 MAX_ORDER = 65_536
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from equivsolve.algebra.field import Field, add_in_place, field_of
-from equivsolve.jit import Array, kernel, lean_kernel, wide
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array, kernel, lean_kernel, wide
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 
 def row_major(matrix: Array) -> Array:

@@ -12,8 +12,8 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import log_of
-from equivsolve.jit import Array, lean_kernel, wide
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array, lean_kernel, wide
+from equivsolve.runtime.limits import checkpoint
 
 
 def scalar_logs(n: int, pairs: Iterable[tuple[Echelon, Echelon, int]]) -> Array | None:

@@ -12,15 +12,15 @@ import numpy as np
 
 from equivsolve.algebra.products import pack, product
 from equivsolve.bench.manifest import Problem
-from equivsolve.code import Code
-from equivsolve.jit import Array, kernel, popcount, unsigned
+from equivsolve.code import Code, compact
+from equivsolve.runtime.jit import Array, kernel, popcount, unsigned
 
 _WORDS_A_SECOND = 10**10  # more than any core lists, so giving up by it costs bliss no answer
 
 
 def by_bliss(problem: Problem, limit: float) -> dict[str, Any]:
     sources, targets = ([pair[side] for pair in problem.pairs] for side in (0, 1))
-    dimension = max(code._compact()[0].k for code in problem.codes())
+    dimension = max(compact(code)[0].k for code in problem.codes())
     if 2**dimension > min(2**62, limit * _WORDS_A_SECOND):
         return {"status": "timeout", "detail": f"2^{dimension} words cannot be listed in time"}
     ours, theirs = ([lightest_words(code) for code in codes] for codes in (sources, targets))
@@ -42,7 +42,7 @@ def by_bliss(problem: Problem, limit: float) -> dict[str, Any]:
 
 def lightest_words(code: Code) -> Array:
     """The lightest nonzero words that span the smaller of the code and its dual."""
-    space, _ = code._compact()
+    space, _ = compact(code)
     if space.k == 0:
         return space.rows
     messages = _lightest_messages(pack(space.rows))

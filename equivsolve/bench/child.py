@@ -21,9 +21,9 @@ import equivsolve
 from equivsolve import instances
 from equivsolve.algebra.field import field_of
 from equivsolve.bench.manifest import Problem
-from equivsolve.code import Code
-from equivsolve.limits import Budget
-from equivsolve.workers import python_command
+from equivsolve.code import Code, supplied
+from equivsolve.runtime.limits import Budget
+from equivsolve.runtime.workers import python_command
 
 _Answer = dict[str, Any]
 _WARM_UP_SECONDS = 0.5
@@ -32,8 +32,8 @@ _WARM_UP_SECONDS = 0.5
 def prepare(folder: Path, problem: Problem, settings: dict[str, Any]) -> list[str]:
     """Write the job into the folder, and return the command that runs it there."""
     codes = problem.codes()
-    np.savez(folder / "rows.npz", *(code._rows for code in codes))
-    job = {"codes": [(code.q, code._is_check) for code in codes], "settings": settings}
+    np.savez(folder / "rows.npz", *(supplied(code).rows for code in codes))
+    job = {"codes": [(code.q, supplied(code).is_check) for code in codes], "settings": settings}
     (folder / "job.json").write_text(json.dumps(job | {"map": (problem.notion, problem.swap)}))
     return python_command(__name__, "main")
 

@@ -17,8 +17,8 @@ from typing import Any
 
 import psutil
 
-from equivsolve.limits import format_bytes
-from equivsolve.workers import Tethered
+from equivsolve.runtime.limits import format_bytes
+from equivsolve.runtime.workers import Tethered
 
 _START_UP = 600.0  # seconds: enough to compile every kernel on a busy machine
 _GRACE = 1.0

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from equivsolve.code import Code
+from equivsolve.code import Code, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats import read_code
 from equivsolve.witness import Notion
@@ -32,8 +32,8 @@ class Problem:
         """Identifies the rows as they were supplied, since they bear on the time."""
         total = hashlib.sha256(f"{self.notion} {self.swap}".encode())
         for code in self.codes():
-            total.update(f"{code.q} {code._is_check} {code._rows.shape}".encode())
-            total.update(code._rows.tobytes())
+            total.update(f"{code.q} {supplied(code).is_check} {supplied(code).rows.shape}".encode())
+            total.update(supplied(code).rows.tobytes())
         return total.hexdigest()
 
 

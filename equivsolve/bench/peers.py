@@ -12,8 +12,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from equivsolve import instances
+from equivsolve.algebra.field import field_of
 from equivsolve.bench.manifest import Problem
-from equivsolve.code import Code
+from equivsolve.code import Code, supplied
 
 PEERS = ("guava", "bliss", "sage")
 
@@ -96,8 +97,8 @@ def prepare_guava(folder: Path, problem: Problem, gap: str, memory_limit: int) -
     def spell(pair: tuple[Code, Code]) -> str:
         parts = []
         for code in pair:
-            rows = json.dumps([row.tobytes().decode() for row in code._rows + ord("0")])
-            parts.append(f"Load({rows}, {json.dumps(code._is_check)})")
+            rows = json.dumps([row.tobytes().decode() for row in supplied(code).rows + ord("0")])
+            parts.append(f"Load({rows}, {json.dumps(supplied(code).is_check)})")
         return f"[{', '.join(parts)}]"
 
     call = f"Run([{', '.join(map(spell, _warm_ups(2)))}], {spell(problem.pairs[0])});\n"
@@ -107,9 +108,9 @@ def prepare_guava(folder: Path, problem: Problem, gap: str, memory_limit: int) -
 
 
 def prepare_sage(folder: Path, problem: Problem, python: str) -> list[str]:
-    field = problem.pairs[0][0]._field
+    field = field_of(problem.pairs[0][0].q)
     *warm_ups, pair = (
-        [(code._rows.tolist(), code._is_check) for code in pair]
+        [(supplied(code).rows.tolist(), supplied(code).is_check) for code in pair]
         for pair in [*_warm_ups(field.q), problem.pairs[0]]
     )
     job = {"q": field.q, "p": field.p, "polynomial": list(map(int, field.polynomial))}

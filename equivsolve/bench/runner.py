@@ -7,8 +7,8 @@ from equivsolve.bench.manifest import Case
 from equivsolve.bench.peers import applies
 from equivsolve.bench.trial import Record, Solver, Trial, run_trial
 from equivsolve.errors import InputError, LimitError
-from equivsolve.journal import Journal
-from equivsolve.workers import Lost, Workers
+from equivsolve.runtime.journal import Journal
+from equivsolve.runtime.workers import Lost, Workers
 
 FORMAT = "equivsolve bench"
 

@@ -9,16 +9,17 @@ from os import PathLike
 
 import numpy as np
 
+from equivsolve.algebra.field import field_of
 from equivsolve.classification.dispatch import JOURNAL_FORMAT, Dispatcher
 from equivsolve.classification.rounds import Rounds
 from equivsolve.classification.sifting import Settings
 from equivsolve.code import Code
 from equivsolve.errors import InputError
-from equivsolve.journal import Journal
-from equivsolve.limits import Budget, checkpoint
-from equivsolve.problem import BACKENDS, Problem, as_notion, one_of, together
+from equivsolve.questions.problem import BACKENDS, Problem, as_notion, one_of, together
+from equivsolve.runtime.journal import Journal
+from equivsolve.runtime.limits import Budget, checkpoint
+from equivsolve.runtime.workers import Workers
 from equivsolve.witness import Notion, Witness
-from equivsolve.workers import Workers
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,7 +137,7 @@ def _identity(n: int, notion: Notion) -> Witness:
 
 def _composed(problem: Problem, first: Witness, second: Witness) -> Witness:
     """One map after the other, verified."""
-    gf, middle = problem.sources[0]._field, np.array(first.permutation)
+    gf, middle = field_of(problem.sources[0].q), np.array(first.permutation)
     scalars = None
     if first.scalars and second.scalars:
         turned = gf.frobenius(np.array(first.scalars, gf.dtype), second.frobenius)

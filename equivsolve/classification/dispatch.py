@@ -11,12 +11,12 @@ from contextlib import suppress
 from typing import Any
 
 from equivsolve.classification.sifting import Group, Outcome, Settings, Task, given_up, sift, stamp
-from equivsolve.code import Code
-from equivsolve.journal import Journal
-from equivsolve.limits import checkpoint, phase
+from equivsolve.code import Code, supplied
+from equivsolve.runtime.journal import Journal
+from equivsolve.runtime.limits import checkpoint, phase
+from equivsolve.runtime.workers import Lost, Workers
 from equivsolve.verifier import verify
 from equivsolve.witness import Notion, Witness
-from equivsolve.workers import Lost, Workers
 
 JOURNAL_FORMAT = "equivsolve classify"
 
@@ -65,8 +65,10 @@ def _key(task: Task) -> str:
     for group in task.groups:
         digest.update(repr((group.origins, group.rungs)).encode())
         for code in group.codes:
-            digest.update(repr((code.q, code._rows.shape, code._is_check)).encode())
-            digest.update(code._rows.tobytes())
+            digest.update(
+                repr((code.q, supplied(code).rows.shape, supplied(code).is_check)).encode()
+            )
+            digest.update(supplied(code).rows.tobytes())
     return digest.hexdigest()
 
 

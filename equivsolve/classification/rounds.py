@@ -17,7 +17,7 @@ from typing import TypeVar
 
 from equivsolve.classification.dispatch import Dispatcher
 from equivsolve.classification.sifting import CHEAP_RUNGS, Group, Outcome
-from equivsolve.code import Code
+from equivsolve.code import Code, supplied
 from equivsolve.search.fingerprints import RUNGS
 from equivsolve.witness import Witness
 
@@ -39,7 +39,7 @@ class Rounds:
 
     def __init__(self, codes: Sequence[Code], catalogue: int, dispatcher: Dispatcher) -> None:
         self._codes, self._dispatcher = codes, dispatcher
-        self._weight = [_weight(code.q, *code._rows.shape) for code in codes].__getitem__
+        self._weight = [_weight(code.q, *supplied(code).rows.shape) for code in codes].__getitem__
         self._origins = list(range(len(codes)))
         self._new_origins = count(len(codes))
         self._wanted = [place >= catalogue for place in range(len(codes))]

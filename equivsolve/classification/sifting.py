@@ -11,12 +11,13 @@ from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
+from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
-from equivsolve.finding import prepared
-from equivsolve.journal import source_digest
-from equivsolve.limits import Budget, checkpoint
-from equivsolve.problem import Problem, make_engine
+from equivsolve.questions.finding import prepared
+from equivsolve.questions.problem import Problem, make_engine
+from equivsolve.runtime.journal import source_digest
+from equivsolve.runtime.limits import Budget, checkpoint
 from equivsolve.search.fingerprints import RUNGS, fingerprint
 from equivsolve.search.matching import match
 from equivsolve.search.reduction import Part
@@ -88,7 +89,7 @@ class _Held:
     @cached_property
     def conjugates(self) -> list[Part]:
         notion, engine = self._settings.notion, make_engine()
-        powers = range(self.code._field.m if notion is Notion.SEMILINEAR else 1)
+        powers = range(field_of(self.code.q).m if notion is Notion.SEMILINEAR else 1)
         scaled = notion is not Notion.PERMUTATION
         return [prepared(engine, Side.of([self.code], scaled, frobenius=f)) for f in powers]
 

@@ -10,7 +10,7 @@ from equivsolve.cli.options import add_search_options, witness_json, witness_lin
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.code import Code
 from equivsolve.errors import LimitError
-from equivsolve.groups import Group, automorphisms, group_of
+from equivsolve.questions.groups import Group, automorphisms, group_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

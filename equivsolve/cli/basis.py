@@ -11,15 +11,16 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
+from equivsolve.algebra.field import field_of
 from equivsolve.cli.console import YES, show_progress
 from equivsolve.cli.inputs import add_input_options, load_codes
 from equivsolve.cli.supervision import add_limit_options
 from equivsolve.cli.timeouts import exit_code
 from equivsolve.errors import LimitError
-from equivsolve.groebner.builder import Builder
+from equivsolve.groebner.builder import Builder, code_of, forms_of
 from equivsolve.groebner.level import Level
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 
 _PARTS = ("forms", "binomials", "profiles", "matphi")
 
@@ -39,7 +40,7 @@ def execute(args: argparse.Namespace) -> int:
     def work() -> int:
         builder = Builder(load_codes(args, [args.code])[0])
         parts = args.only or _PARTS
-        forms, whole_matphi = builder._forms, "matphi" in parts and args.level is None
+        forms, whole_matphi = forms_of(builder), "matphi" in parts and args.level is None
         try:
             forms.require(args.level, 4 * len(forms.columns) * whole_matphi)
             for piece in (_json if args.json else _text)(builder, args.level, parts):
@@ -65,7 +66,7 @@ def _levels(builder: Builder, last: int | None) -> Iterator[Level]:
 
 def _t(builder: Builder, last: int | None) -> int | None:
     """t, unless the levels that were asked for show only that it is at least the last of them."""
-    return None if last is not None and builder._forms.corrects(last) else builder.t
+    return None if last is not None and forms_of(builder).corrects(last) else builder.t
 
 
 def _matphi(builder: Builder, last: int | None) -> Array:
@@ -101,7 +102,7 @@ def _profiles(level: Level) -> dict[str, tuple[int, ...]]:
 
 
 def _text(builder: Builder, last: int | None, parts: Iterable[str]) -> Iterator[str]:
-    m = builder._code._field.m
+    m = field_of(code_of(builder).q).m
     meaning = "x(i) is coordinate i" if m == 1 else f"x({m}(i-1)+j) is a^(j-1) at coordinate i"
     yield f"{meaning}, counting from 1\n"
     for level in _levels(builder, last) if set(parts) != {"matphi"} else ():
@@ -129,7 +130,7 @@ def _text(builder: Builder, last: int | None, parts: Iterable[str]) -> Iterator[
 
 
 def _json(builder: Builder, last: int | None, parts: Iterable[str]) -> Iterator[str]:
-    code, levels = builder._code, list(_levels(builder, last))
+    code, levels = code_of(builder), list(_levels(builder, last))
     summaries = [
         {"level": each.number, "form_count": each.form_count, "binomial_count": each.binomial_count}
         | (_profiles(each) if "profiles" in parts else {})

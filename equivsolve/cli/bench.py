@@ -17,8 +17,8 @@ from equivsolve.cli.console import ERROR, NO, YES, note
 from equivsolve.cli.supervision import positive
 from equivsolve.errors import InputError
 from equivsolve.instances import SUITE
-from equivsolve.journal import Journal, source_digest
-from equivsolve.workers import Workers
+from equivsolve.runtime.journal import Journal, source_digest
+from equivsolve.runtime.workers import Workers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -12,10 +12,11 @@ from equivsolve.cli.console import ERROR, UNKNOWN, YES, note, printable
 from equivsolve.cli.inputs import add_input_options, reading_options
 from equivsolve.cli.options import add_search_options, check_output, witness_json, witness_line
 from equivsolve.cli.supervision import positive, supervised
+from equivsolve.code import supplied
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
 from equivsolve.formats.files import write_atomically
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.limits import checkpoint
 
 _MOST_ECHOES = 10
 
@@ -112,7 +113,7 @@ class _Report:
         # One echo for each way of reading, so that no default is taken in silence.
         kinds: dict[object, Reading] = {}
         for r in readings:
-            kinds.setdefault((r.code.q, r.code._is_check, r.remarks), r)
+            kinds.setdefault((r.code.q, supplied(r.code).is_check, r.remarks), r)
         for reading in list(kinds.values())[:_MOST_ECHOES]:
             note(reading.echo)
         note(f"{verb} {_counted(len(readings), 'code')} from {_counted(files, 'file')}")

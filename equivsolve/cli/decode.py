@@ -6,15 +6,14 @@ import re
 
 import numpy as np
 
-from equivsolve.algebra.field import Field
-from equivsolve.arrays import coefficients, polynomial_text, to_conway
+from equivsolve.algebra.arrays import coefficients, polynomial_text, to_conway
+from equivsolve.algebra.field import Field, field_of
 from equivsolve.cli.console import NO, YES, note, show_progress
 from equivsolve.cli.inputs import add_input_options, load_codes
 from equivsolve.cli.supervision import add_limit_options
 from equivsolve.cli.timeouts import exit_code
 from equivsolve.errors import InputError
-from equivsolve.groebner.builder import Builder
-from equivsolve.groebner.decoding import DECODERS
+from equivsolve.groebner.builder import Builder, as_vector
 from equivsolve.groebner.words import psi
 
 
@@ -24,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("word", metavar="WORD", help="such as 10110, 1,0,12 or x1*x3^2")
     parser.add_argument(
         "--method",
-        choices=list(DECODERS),
+        choices=["auto", "basis", "matphi"],
         default="auto",
         help="auto looks the coset up in the low levels; basis reduces by G, for binary codes; "
         "matphi builds the whole table",
@@ -40,12 +39,12 @@ def execute(args: argparse.Namespace) -> int:
 
 def _decode(args: argparse.Namespace) -> int:
     (code,) = load_codes(args, [args.code])
-    field, builder = code._field, Builder(code)
+    field, builder = field_of(code.q), Builder(code)
     polynomial = coefficients(args.polynomial, field) if args.polynomial else field.polynomial
     inward = to_conway(field, polynomial)
     if field.m > 1:
         note(f"words are written modulo {polynomial_text(polynomial)}")
-    received = inward[builder._vector(_entries(args.word, code.n, field))]
+    received = inward[as_vector(code, _entries(args.word, code.n, field))]
     decoded = builder.decode(received, method=args.method)
     codeword = error = t = None
     if decoded is None:

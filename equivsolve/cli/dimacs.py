@@ -9,14 +9,15 @@ import sys
 import tempfile
 from itertools import islice
 
+from equivsolve.algebra.field import field_of
 from equivsolve.cli.console import YES, show_progress
 from equivsolve.cli.inputs import add_input_options, load_codes
 from equivsolve.cli.supervision import add_limit_options
 from equivsolve.cli.timeouts import exit_code
-from equivsolve.code import Code
+from equivsolve.code import Code, compact, digest_of
 from equivsolve.encoders.dimacs import Arithmetic, Formula, clause_bound
 from equivsolve.errors import LimitError
-from equivsolve.limits import checkpoint, phase
+from equivsolve.runtime.limits import checkpoint, phase
 
 MAX_CLAUSES = 50_000_000
 
@@ -37,7 +38,7 @@ def execute(args: argparse.Namespace) -> int:
 
 def _export(a: Code, b: Code) -> int:
     header = "c equivsolve-dimacs 1\n" + "".join(
-        f"c code {name} q={code.q} n={code.n} k={code.k} sha256={code._digest()}\n"
+        f"c code {name} q={code.q} n={code.n} k={code.k} sha256={digest_of(code)}\n"
         for name, code in (("A", a), ("B", b))
     )
     if (a.q, a.n, a.k) != (b.q, b.n, b.k):
@@ -66,7 +67,7 @@ def _export(a: Code, b: Code) -> int:
 
 
 def _formula(a: Code, b: Code) -> Formula:
-    field, source, target = a._field, a._compact()[0], b._compact()[0]
+    field, source, target = field_of(a.q), compact(a)[0], compact(b)[0]
     arithmetic = Arithmetic(field.p, field.m, field.log, field.exp)
     # The checks are systematic: each has a 1, and the other entries of a column of the basis.
     weight = 1 + int((target.rows != 0).sum(axis=0).max())

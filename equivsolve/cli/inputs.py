@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from equivsolve.cli.console import note
-from equivsolve.code import Code
+from equivsolve.code import Code, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats import read_one
 from equivsolve.formats.found import CHECK, GENERATOR, parse_order
-from equivsolve.limits import phase
+from equivsolve.runtime.limits import phase
 
 
 def _order(text: str) -> int:
@@ -60,9 +60,9 @@ def dimension_hint(a: Code, b: Code) -> str | None:
     if (a.q, a.n) != (b.q, b.n) or a.k == b.k or a.k + b.k != a.n:
         return None
     # A flipped reading is more often wanted for rows that were taken as a generator by default.
-    side, code = ("a", a) if (a._is_check, a.k) < (b._is_check, b.k) else ("b", b)
+    side, code = ("a", a) if (supplied(a).is_check, a.k) < (supplied(b).is_check, b.k) else ("b", b)
     return (
         f"the dimensions {a.k} and {b.k} add up to the length, so one file may be a check matrix "
         f"and the other a generator matrix: try --matrix-{side} "
-        f"{GENERATOR if code._is_check else CHECK}"
+        f"{GENERATOR if supplied(code).is_check else CHECK}"
     )

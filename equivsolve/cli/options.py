@@ -7,7 +7,7 @@ from typing import Any
 
 from equivsolve.errors import InputError
 from equivsolve.formats.witness_text import as_cycles, as_list
-from equivsolve.problem import BACKENDS
+from equivsolve.questions.problem import BACKENDS
 from equivsolve.witness import Notion, Witness
 
 

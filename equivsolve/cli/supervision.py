@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from equivsolve.cli.console import show_progress
 from equivsolve.errors import LimitError
-from equivsolve.limits import Budget
+from equivsolve.runtime.limits import Budget
 
 _T = TypeVar("_T")
 _GRACE = 0.4

@@ -5,15 +5,16 @@ import json
 import os
 import re
 
+from equivsolve.algebra.field import field_of
 from equivsolve.cli.console import NO, UNKNOWN, YES, note
 from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
 from equivsolve.cli.supervision import add_limit_options, supervised
-from equivsolve.code import Code
+from equivsolve.code import Code, digest_of
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats.files import decode, read_bytes
 from equivsolve.formats.results import Claim, parse_result
 from equivsolve.formats.witness_text import parse_integers, parse_permutation
-from equivsolve.limits import phase
+from equivsolve.runtime.limits import phase
 from equivsolve.verifier import basis_name, verify
 from equivsolve.witness import Witness
 
@@ -114,7 +115,7 @@ def _claim(args: argparse.Namespace, a: Code) -> Claim:
         place = "--scalars"
         scalars = None
         if args.scalars is not None:
-            least = -a.q if a._field.m == 1 else 0
+            least = -a.q if field_of(a.q).m == 1 else 0
             scalars = tuple(s + a.q if least < s < 0 else s for s in parse_integers(args.scalars))
         return Claim(Witness(permutation, scalars, args.frobenius or 0), args.swap)
     except InputError as error:
@@ -122,7 +123,7 @@ def _claim(args: argparse.Namespace, a: Code) -> Claim:
 
 
 def _compare_digests(claim: Claim, firsts: list[Code], seconds: list[Code]) -> bool:
-    given = tuple((a._digest(), b._digest()) for a, b in zip(firsts, seconds, strict=True))
+    given = tuple((digest_of(a), digest_of(b)) for a, b in zip(firsts, seconds, strict=True))
     if given == claim.digests:
         return True
     if given == claim.digests[: len(given)]:

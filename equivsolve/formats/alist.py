@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from equivsolve.arrays import check_shape
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at
 from equivsolve.formats.integers import Numbers, first_repeat

@@ -12,8 +12,7 @@ from math import lcm
 
 import numpy as np
 
-from equivsolve.algebra.field import Field, field_of
-from equivsolve.arrays import (
+from equivsolve.algebra.arrays import (
     EntryError,
     check_shape,
     coefficients,
@@ -21,11 +20,12 @@ from equivsolve.arrays import (
     polynomial_text,
     to_conway,
 )
+from equivsolve.algebra.field import Field, field_of
 from equivsolve.code import Code, Polynomial
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, GENERATOR, ORDER, Found, check_role, order_of
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _WORDS = {".": 0.0, "false": 0.0, "true": 1.0}

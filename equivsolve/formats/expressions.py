@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from equivsolve.arrays import check_shape
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.entries import parse_entry
 from equivsolve.formats.found import (
@@ -25,7 +25,7 @@ from equivsolve.formats.found import (
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.rows import cells, matrix_of, matrix_of_cells
 from equivsolve.formats.statements import SCALAR, Script
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.limits import checkpoint
 
 _SIGN = re.compile(r"\[\s*+(?:[\[(<]|\\\[|[\w!( ]{1,20}+\[)|LinearCode\s*+<|atrix\w*+ ?\(|Code\(")
 _TOKEN = re.compile(

@@ -11,7 +11,7 @@ from os import PathLike
 from typing import Any, BinaryIO
 
 from equivsolve.errors import InputError
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 MAX_BYTES = 2_000_000_000
 _PIECE = 1 << 24

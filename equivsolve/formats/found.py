@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.algebra.field import field_of
-from equivsolve.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.jit import Array
-from equivsolve.limits import require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import require_memory
 
 GENERATOR, CHECK = "generator", "check"
 MAX_DEPTH = 32

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from equivsolve.formats.found import LineError
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 
 _COMMENT = re.compile(r"[#%].*")
 _SEPARATORS = str.maketrans(',;"', "   ")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from equivsolve.arrays import check_shape
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import (
     MAX_DEPTH,
@@ -20,7 +20,7 @@ from equivsolve.formats.found import (
     roles_of,
 )
 from equivsolve.formats.rows import matrix_of, matrix_of_cells
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 _NEXT = re.compile(r"[^\s,]")
 _MATRIX_KEYS = ("matrix", "rows", "data", "entries", "values")

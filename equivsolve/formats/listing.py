@@ -12,7 +12,7 @@ from itertools import groupby
 
 import numpy as np
 
-from equivsolve.arrays import check_shape
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.blocks import Block, matrices_of, not_a_row
 from equivsolve.formats.entries import is_binary, names_in, parse_entry
@@ -28,7 +28,7 @@ from equivsolve.formats.found import (
 )
 from equivsolve.formats.headings import Heading, directive
 from equivsolve.formats.rows import SHAPE, cells, digit_count
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.limits import checkpoint
 
 _JUNK = " \t,;\"'"
 _COMMENT = re.compile(r"#(?![A-Z/0]++[!?]|N/A)|(?<!\{)%|(?<!:)//")  # but not a spreadsheet's #REF!

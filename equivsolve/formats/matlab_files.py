@@ -11,11 +11,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from equivsolve.arrays import MAX_ENTRIES, check_shape
+from equivsolve.algebra.arrays import MAX_ENTRIES, check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import MAX_DEPTH, TOO_DEEP, Found, dense, named_arrays, unusable
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 _NUMBERS = {
     1: "i1",

@@ -7,12 +7,12 @@ import re
 
 import numpy as np
 
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.algebra.field import Field, field_of
-from equivsolve.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_order, roles_of
 from equivsolve.formats.integers import Numbers, first_repeat
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 _RECORD = re.compile(r"(Field|PrimitiveP\(x\)|Format|matrix):[ \t,;]*+([^\s,;\"]++)", re.IGNORECASE)
 _RECORDS = re.compile(r'^[ \t"]*+%++[ \t,;]*+((?:field|matrix):.*)', re.MULTILINE | re.IGNORECASE)

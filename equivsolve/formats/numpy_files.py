@@ -14,11 +14,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from equivsolve.arrays import MAX_ENTRIES, check_shape
+from equivsolve.algebra.arrays import MAX_ENTRIES, check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import Found, dense, named_arrays, unusable
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 
 def parse_npy(data: bytes) -> list[Found]:

@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 
+from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
-from equivsolve.code import Code, Polynomial
+from equivsolve.code import Code, Polynomial, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats.detection import parse
 from equivsolve.formats.entries import Options, make_code
 from equivsolve.formats.files import read_bytes
 from equivsolve.formats.found import CHECK, GENERATOR, Found, roles_of
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.limits import checkpoint
 
 Source = str | PathLike[str]
 
@@ -32,10 +33,10 @@ class Reading:
     def echo(self) -> str:
         """What was read, in one line. It gives the dimension, so it costs a row reduction."""
         code = self.code
-        rows = str(len(code._rows))
+        rows = str(len(supplied(code).rows))
         eleven = rows[:2] in ("11", "18") and len(rows) % 3 == 2
         matrix = f"{'an' if eleven or rows[0] == '8' else 'a'} {rows}×{code.n}"
-        matrix += f" {CHECK if code._is_check else GENERATOR} matrix"
+        matrix += f" {CHECK if supplied(code).is_check else GENERATOR} matrix"
         if self.name and not self.label.endswith(f":{self.name}"):
             matrix += f" ({self.name})"
         line = f"{self.label}: [{code.n},{code.k}] over GF({code.q}), from {matrix}"
@@ -230,7 +231,7 @@ def _reading_of_pair(found: Found, label: str, path: str, options: Options) -> R
         return generated
     if (g.q, g.n) != (h.q, h.n):
         cause = "G and H differ in length or field"
-    elif product(g._field, g._rows, h._rows.T.copy()).any():
+    elif product(field_of(g.q), supplied(g).rows, supplied(h).rows.T.copy()).any():
         cause = "G is not orthogonal to H"
     else:
         cause = f"G gives dimension {g.k} but H gives {h.k}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from equivsolve.code import Code
+from equivsolve.code import Code, digest_of
 from equivsolve.errors import InputError
 from equivsolve.result import Result, Status
 from equivsolve.witness import Witness
@@ -19,7 +19,7 @@ def result_json(result: Result, pairs: Sequence[tuple[Code, Code]]) -> dict[str,
 
     def identify(code: Code) -> dict[str, Any]:
         known = may_reduce or code._reduced is not None
-        k, digest = (code.k, code._digest()) if known else (None, None)
+        k, digest = (code.k, digest_of(code)) if known else (None, None)
         return {"q": code.q, "n": code.n, "k": k, "sha256": digest}
 
     return {

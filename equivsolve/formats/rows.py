@@ -12,10 +12,10 @@ from itertools import count
 
 import numpy as np
 
-from equivsolve.arrays import check_shape
+from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import Found, LineError
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 SHAPE = bytes.maketrans(b"123456789", b"000000000")
 _VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))

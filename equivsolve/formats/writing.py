@@ -10,15 +10,15 @@ from os import PathLike
 
 import numpy as np
 
-from equivsolve.algebra.field import Field
-from equivsolve.arrays import check_shape, polynomial_text
-from equivsolve.code import Code
+from equivsolve.algebra.arrays import check_shape, polynomial_text
+from equivsolve.algebra.field import Field, field_of
+from equivsolve.code import Code, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats.files import write_atomically
 from equivsolve.formats.found import CHECK, GENERATOR, check_role
 from equivsolve.formats.spelling import gap_element, magma_field, power_element
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 
 FORMATS = ("native", "alist", "mtx", "gap", "magma")
 _SPELLINGS: dict[str, Callable[[Field, int], str]] = {
@@ -54,7 +54,7 @@ def codes_text(
     if format == "alist":
         if codes[0].q != 2 or matrix == GENERATOR:
             raise InputError("an alist file holds only a binary check matrix; use mtx")
-        return _alist(_given_by(codes[0], CHECK)._rows)
+        return _alist(supplied(_given_by(codes[0], CHECK)).rows)
     codes = [_given_by(code, matrix) for code in codes]
     if format == "mtx":
         return _matrix_market(codes[0])
@@ -67,7 +67,7 @@ def codes_text(
 
 
 def _role(code: Code) -> str:
-    return CHECK if code._is_check else GENERATOR
+    return CHECK if supplied(code).is_check else GENERATOR
 
 
 def _given_by(code: Code, role: str | None) -> Code:
@@ -75,7 +75,7 @@ def _given_by(code: Code, role: str | None) -> Code:
         return code
     check_shape(code.n - code.k if role == CHECK else code.k, code.n)
     rows = code.check_matrix() if role == CHECK else code.generator_matrix()
-    return Code(code._field, rows, role == CHECK)
+    return Code(field_of(code.q), rows, role == CHECK)
 
 
 @lru_cache(maxsize=16)
@@ -101,15 +101,15 @@ def _native(codes: Sequence[Code], names: Sequence[str | None]) -> str:
             lines += ["", "# code: " + "".join(c if c.isprintable() else " " for c in name)]
         elif len(codes) > 1:
             lines += ["", "# code"]
-        if field is not code._field:
-            field = code._field
+        if field is not field_of(code.q):
+            field = field_of(code.q)
             lines += [f"# field: {field.q}"]
             lines += [f"# polynomial: {polynomial_text(field.polynomial)}"] * (field.m > 1)
         if role != _role(code):
             role = _role(code)
             lines += [f"# matrix: {role}"]
-        lines += [f"# size: {len(code._rows)} x {code.n}"]
-        lines += _row_texts(code._field, code._rows, "native")
+        lines += [f"# size: {len(supplied(code).rows)} x {code.n}"]
+        lines += _row_texts(field_of(code.q), supplied(code).rows, "native")
     return "\n".join(lines) + "\n"
 
 
@@ -127,7 +127,7 @@ def _alist(rows: Array) -> str:
 
 
 def _matrix_market(code: Code) -> str:
-    field, rows = code._field, code._rows
+    field, rows = field_of(code.q), supplied(code).rows
     header = f"% Field: {field}"
     if field.m > 1:
         header += f" PrimitiveP(x): {polynomial_text(field.polynomial)} Format: PowerInt"
@@ -146,16 +146,18 @@ def _listed(field: Field, rows: Array, format: str) -> str:
 
 
 def _gap(code: Code, name: str) -> str:
-    field = code._field
+    field = field_of(code.q)
     if code.k in (0, code.n):  # GUAVA cannot make these two from every matrix
         return f"{name} := {'WholeSpaceCode' if code.k else 'NullCode'}({code.n}, {field});\n"
-    maker = "CheckMatCode" if code._is_check else "GeneratorMatCode"
+    maker = "CheckMatCode" if supplied(code).is_check else "GeneratorMatCode"
     one = f" * Z({field.q})^0" if field.m == 1 else ""
-    return f"{name} := {maker}([\n{_listed(field, code._rows, 'gap')}\n]{one}, {field});\n"
+    return f"{name} := {maker}([\n{_listed(field, supplied(code).rows, 'gap')}\n]{one}, {field});\n"
 
 
 def _magma(code: Code, name: str) -> str:
-    field = code._field
-    rows = code._rows if len(code._rows) else np.zeros((1, code.n), field.dtype)
+    field = field_of(code.q)
+    rows = supplied(code).rows if len(supplied(code).rows) else np.zeros((1, code.n), field.dtype)
     span = f"LinearCode<F, {code.n} |\n{_listed(field, rows, 'magma')}\n>"
-    return f"{magma_field(field)}\n{name} := {f'Dual({span})' if code._is_check else span};\n"
+    return (
+        f"{magma_field(field)}\n{name} := {f'Dual({span})' if supplied(code).is_check else span};\n"
+    )

@@ -1,6 +1,6 @@
 """The paper's structures for one code, built as far as they are asked for and no further."""
 
-from collections.abc import Iterator, Sequence, Sized
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from itertools import count
@@ -8,16 +8,17 @@ from numbers import Integral
 
 import numpy as np
 
-from equivsolve.arrays import EntryError, as_elements
+from equivsolve.algebra.arrays import EntryError, as_elements
+from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.errors import InputError
-from equivsolve.groebner.decoding import DECODERS, Decoded
+from equivsolve.groebner.decoding import Decoded, by_basis, by_matphi, by_syndrome
 from equivsolve.groebner.forms import Forms
 from equivsolve.groebner.heads import HeadSearch
 from equivsolve.groebner.level import Level
 from equivsolve.groebner.words import vector_of
-from equivsolve.jit import Array
-from equivsolve.limits import Budget, phase, require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import Budget, phase, require_memory
 
 
 class Builder:
@@ -74,7 +75,7 @@ class Builder:
 
     def canonical_form(self, word: Sequence[int] | Array) -> tuple[int, ...]:
         """Can(w): the vector of the canonical form in a vector's coset."""
-        vector = self._vector(word)
+        vector = as_vector(self._code, word)
         with self._limits():
             forms = self._forms
             syndrome = forms.packing.of_vector(vector)
@@ -114,30 +115,43 @@ class Builder:
 
         `method` is "auto", "basis" (binary codes only) or "matphi". All give the same answer.
         """
-        if not isinstance(method, str) or method not in DECODERS:
-            raise InputError(f"the method must be one of {', '.join(DECODERS)}, not {method!r}")
-        vector = self._vector(word)
+        decoders: dict[str, Callable[[Array], Array | None]] = {
+            "auto": lambda vector: by_syndrome(self._forms, vector),
+            "basis": lambda vector: by_basis(self._forms, self.level, vector),
+            "matphi": lambda vector: by_matphi(self._forms, self.matphi(), vector),
+        }
+        if not isinstance(method, str) or method not in decoders:
+            raise InputError(f"the method must be one of {', '.join(decoders)}, not {method!r}")
+        vector = as_vector(self._code, word)
         with self._limits():
-            error = DECODERS[method](self, vector)
+            error = decoders[method](vector)
             if error is None or not self._forms.corrects(int(np.count_nonzero(error))):
                 return None
-        codeword = self._code._field.subtract(vector, error)
+        codeword = field_of(self._code.q).subtract(vector, error)
         return Decoded(tuple(codeword.tolist()), tuple(error.tolist()))
 
     @cached_property
     def _forms(self) -> Forms:
         return Forms(self._code)
 
-    def _vector(self, word: Sequence[int] | Array) -> Array:
-        code = self._code
-        if isinstance(word, str) or not isinstance(word, Sized) or getattr(word, "ndim", 1) != 1:
-            raise InputError("a word is a list of field elements, such as [1, 0, 1]")
-        if len(word) != code.n:
-            raise InputError(f"the word has {len(word)} entries, but the length is {code.n}")
-        try:
-            return np.asarray(as_elements([word], code.q, None)[1][0])
-        except EntryError as error:
-            raise InputError(f"entry {error.index[1] + 1} of the word: {error.cause}") from None
+
+def forms_of(builder: Builder) -> Forms:
+    return builder._forms
+
+
+def code_of(builder: Builder) -> Code:
+    return builder._code
+
+
+def as_vector(code: Code, word: Sequence[int] | Array) -> Array:
+    if isinstance(word, str) or not isinstance(word, Sized) or getattr(word, "ndim", 1) != 1:
+        raise InputError("a word is a list of field elements, such as [1, 0, 1]")
+    if len(word) != code.n:
+        raise InputError(f"the word has {len(word)} entries, but the length is {code.n}")
+    try:
+        return np.asarray(as_elements([word], code.q, None)[1][0])
+    except EntryError as error:
+        raise InputError(f"entry {error.index[1] + 1} of the word: {error.cause}") from None
 
 
 class _Limits:

@@ -8,13 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.errors import InputError
 from equivsolve.groebner.builder import Builder
+from equivsolve.groebner.level import terms_of
 from equivsolve.groebner.reduction import Reducer
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array
-from equivsolve.limits import phase
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import phase
 from equivsolve.witness import Witness
 
 
@@ -27,7 +29,7 @@ def matphi_criterion(a: Code, b: Code, permutation: Sequence[int]) -> bool:
     sigma = _checked(a, permutation)
     if (a.q, a.n, a.k) != (b.q, b.n, b.k):
         return False
-    m = a._field.m
+    m = field_of(a.q).m
     variables = (sigma[:, None] * m + np.arange(m)).ravel()
     source, target = Builder(a).matphi(), Builder(b).matphi()
     image = np.full(len(source), -1, np.int32)
@@ -51,15 +53,13 @@ def reduced_basis_criterion(a: Code, b: Code, permutation: Sequence[int]) -> boo
     for code in (a, b):
         if code.q != 2:
             raise InputError(
-                f"the reduced-basis criterion is for binary codes: over {code._field} "
+                f"the reduced-basis criterion is for binary codes: over {field_of(code.q)} "
                 "reduction can cycle, so use the matphi criterion"
             )
     sigma = _checked(a, permutation)
     if (a.n, a.k) != (b.n, b.k):
         return False
-    first, second = (
-        [(level._heads, level._tails) for level in Builder(code).build()] for code in (a, b)
-    )
+    first, second = ([terms_of(level) for level in Builder(code).build()] for code in (a, b))
     # Reducing G′ modulo σ(G) is reducing σ⁻¹(G′) modulo G, with the variables renamed.
     return _reduces(first, sigma, second) and _reduces(second, np.argsort(sigma), first)
 

@@ -6,18 +6,17 @@ So the form is the error if its weight is at most t, and otherwise there were mo
 
 from collections.abc import Callable
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from equivsolve.errors import InputError
+from equivsolve.groebner.forms import Forms
+from equivsolve.groebner.level import Level, terms_of
 from equivsolve.groebner.reduction import Reducer
 from equivsolve.groebner.words import vector_of
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
-
-if TYPE_CHECKING:
-    from equivsolve.groebner.builder import Builder
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 
 
 class Decoded(NamedTuple):
@@ -27,9 +26,8 @@ class Decoded(NamedTuple):
     error: tuple[int, ...]
 
 
-def _by_syndrome(builder: "Builder", vector: Array) -> Array | None:
+def by_syndrome(forms: Forms, vector: Array) -> Array | None:
     """Look the coset up level by level, and give up past level t. With e errors, it builds e."""
-    forms = builder._forms
     syndrome = forms.packing.of_vector(vector)
     while (form := forms.find(syndrome)) < 0:
         if not forms.corrects(len(forms.ends)):
@@ -37,25 +35,22 @@ def _by_syndrome(builder: "Builder", vector: Array) -> Array | None:
     return vector_of(forms.field, forms.n, forms.rows[form])
 
 
-def _by_basis(builder: "Builder", vector: Array) -> Array:
+def by_basis(forms: Forms, level: Callable[[int], Level], vector: Array) -> Array:
     """Reduce by G. No head of a level above the word's weight can divide it, so those are left."""
-    if builder._code.q != 2:
-        raise InputError(
-            f"reduction by the basis can cycle over {builder._code._field}: decode by matphi"
-        )
+    if forms.field.q != 2:
+        raise InputError(f"reduction by the basis can cycle over {forms.field}: decode by matphi")
     binomials = []
     for number in count():
         if number > np.count_nonzero(vector):
             break
-        level = builder.level(number)
-        binomials.append((level._heads, level._tails))
+        binomials.append(terms_of(level(number)))
         vector = Reducer(binomials).reduce(vector[None])[0]
     return vector
 
 
-def _by_matphi(builder: "Builder", vector: Array) -> Array:
+def by_matphi(forms: Forms, matphi: Array, vector: Array) -> Array:
     """Start at 1 and multiply by the variables of the word, one step of matphi for each."""
-    matphi, forms, place = builder.matphi(), builder._forms, 0
+    place = 0
     for variable, exponent in enumerate(forms.field.digits(vector).ravel().tolist()):
         checkpoint()
         for _ in range(exponent):
@@ -63,10 +58,3 @@ def _by_matphi(builder: "Builder", vector: Array) -> Array:
     level = int(np.searchsorted(forms.ends, place, "right"))
     form = forms.order(level)[place - forms.end(level - 1)]
     return vector_of(forms.field, forms.n, forms.rows[form])
-
-
-DECODERS: dict[str, Callable[["Builder", Array], Array | None]] = {
-    "auto": _by_syndrome,
-    "basis": _by_basis,
-    "matphi": _by_matphi,
-}

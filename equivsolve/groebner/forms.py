@@ -13,8 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
-from equivsolve.groebner.syndromes import (
+from equivsolve.groebner.words import EXPONENT, ascending, compare, multiply
+from equivsolve.levels.syndromes import (
     Packing,
     Rule,
     Table,
@@ -24,9 +26,8 @@ from equivsolve.groebner.syndromes import (
     slot_of,
     table_bytes,
 )
-from equivsolve.groebner.words import EXPONENT, ascending, compare, multiply
-from equivsolve.jit import Array, inner_kernel, wide
-from equivsolve.limits import checkpoint, phase, require_memory
+from equivsolve.runtime.jit import Array, inner_kernel, wide
+from equivsolve.runtime.limits import checkpoint, phase, require_memory
 
 # Forms so far; the next to extend in the level below and in this one; whether two standard words
 # have met in one coset.
@@ -48,7 +49,7 @@ class Forms:
     """The forms found so far. Each has the number of its syndrome in `table`."""
 
     def __init__(self, code: Code) -> None:
-        self.n, self.field = code.n, code._field
+        self.n, self.field = code.n, field_of(code.q)
         self.packing = Packing(code)
         powers = self.field.p ** np.arange(self.field.m)
         self.columns = self.packing.multiples(powers)

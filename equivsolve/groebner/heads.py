@@ -11,10 +11,10 @@ its words there, so the form and the word, each divided by x, are both forms, an
 import numpy as np
 
 from equivsolve.groebner.forms import LAST, Forms
-from equivsolve.groebner.syndromes import Rule, add, slot_of
 from equivsolve.groebner.words import compare, divide, multiply
-from equivsolve.jit import Array, inner_kernel, wide
-from equivsolve.limits import memory, phase, require_memory
+from equivsolve.levels.syndromes import Rule, add, slot_of
+from equivsolve.runtime.jit import Array, inner_kernel, wide
+from equivsolve.runtime.limits import memory, phase, require_memory
 
 PARENT, VARIABLE, TAIL = range(3)
 """The columns of a list of binomials: the head is the form PARENT times VARIABLE."""

@@ -13,8 +13,10 @@ met, so a coset's number tells its weight.
 
 import numpy as np
 
+from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
-from equivsolve.groebner.syndromes import (
+from equivsolve.groebner.terms import Terms, blank_terms
+from equivsolve.levels.syndromes import (
     Packing,
     Rule,
     add,
@@ -23,9 +25,8 @@ from equivsolve.groebner.syndromes import (
     slot_of,
     table_bytes,
 )
-from equivsolve.groebner.terms import Terms, blank_terms
-from equivsolve.jit import Array, inner_kernel, wide
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array, inner_kernel, wide
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 # A word is a shorter word and one more letter, coordinate · q + element. Word 0 is the zero word.
 _PARENT, _LETTER, _COSET, _NEXT = range(4)
@@ -35,7 +36,7 @@ _SIZE, _NEWEST = range(2)
 
 def leader_pairs(code: Code, level: int, most: int) -> tuple[Terms, Terms] | None:
     """Every pair of the level, as w and v row by row, or None if there are more than `most`."""
-    field, q = code._field, code.q
+    field, q = field_of(code.q), code.q
     if not 0 < level <= code.n - code.k + 1:  # no leader is heavier than n − k
         return blank_terms(0, level), blank_terms(0, level)
     packing = Packing(code)

@@ -14,8 +14,8 @@ from equivsolve.groebner.leaders import leader_pairs
 from equivsolve.groebner.profiles import Profile, profile_of
 from equivsolve.groebner.terms import Terms, blank_terms
 from equivsolve.groebner.words import ascending, products, spell, write_terms
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint, format_bytes, memory, phase, require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint, format_bytes, memory, phase, require_memory
 
 _PIECE = 20_000
 
@@ -117,6 +117,11 @@ class Level:
         for part in _pieces(self.binomial_count):
             write_terms(self._forms.field, rows_of(part), terms, part.start)
         return terms
+
+
+def terms_of(level: Level) -> tuple[Terms, Terms]:
+    """The heads and the tails of the binomials, row by row."""
+    return level._heads, level._tails
 
 
 def _pieces(count: int) -> Iterator[slice]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.groebner.terms import Terms
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.limits import checkpoint
 
 
 class Profile(NamedTuple):

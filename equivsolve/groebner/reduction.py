@@ -8,8 +8,8 @@ so the process ends. Over larger fields it can cycle, and matphi is used instead
 import numpy as np
 
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array, inner_kernel, wide
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array, inner_kernel, wide
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 _VARIABLE, _CHILD, _SIBLING, _BINOMIAL = range(4)  # 0 stands for none; binomials count from 1
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equivsolve.jit import Array
-from equivsolve.limits import require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import require_memory
 
 
 class Terms(NamedTuple):

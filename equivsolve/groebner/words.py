@@ -10,8 +10,8 @@ import numpy as np
 
 from equivsolve.algebra.field import Field
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array, inner_kernel
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array, inner_kernel
+from equivsolve.runtime.limits import checkpoint
 
 EXPONENT = 0xFFFFFFFF
 """The mask that gives a factor's exponent: -factor & EXPONENT. Its variable is factor >> 32."""

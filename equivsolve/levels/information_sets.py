@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, pivot_on
-from equivsolve.jit import Array, lean_kernel, mix, wide
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array, lean_kernel, mix, wide
+from equivsolve.runtime.limits import checkpoint
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, elimination_cost
 from equivsolve.algebra.products import product
-from equivsolve.jit import Array
 from equivsolve.levels import sweep as kernels
 from equivsolve.levels.information_sets import InformationSet, ideal_overlaps, information_sets
 from equivsolve.levels.plans import Plan, Sweep, plan
-from equivsolve.limits import in_threads, require_memory, threads
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import in_threads, require_memory, threads
 
 _Found = tuple[Array, Array, Array, Array]
 _WORTH_THREADS = 4e6

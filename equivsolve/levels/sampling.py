@@ -7,8 +7,8 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.products import pack, unpack
-from equivsolve.jit import Array, kernel, mix, scramble
 from equivsolve.levels.stern import binary_rounds, general_rounds
+from equivsolve.runtime.jit import Array, kernel, mix, scramble
 
 
 class Sampler:

@@ -11,7 +11,7 @@ import numpy as np
 
 from equivsolve.algebra.echelon import pivot_on
 from equivsolve.algebra.field import add_multiple, inverse, times
-from equivsolve.jit import Array, inner_kernel, kernel, lean_kernel, mix, popcount, wide
+from equivsolve.runtime.jit import Array, inner_kernel, kernel, lean_kernel, mix, popcount, wide
 
 _MOST_JOINS = 2_000_000
 

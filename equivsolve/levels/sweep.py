@@ -8,7 +8,7 @@ is XOR, OR and popcount in any field, in a loop that the compiler vectorises.
 import numpy as np
 
 from equivsolve.algebra.field import add_multiple
-from equivsolve.jit import Array, lean_kernel, popcount, unsigned, wide
+from equivsolve.runtime.jit import Array, lean_kernel, popcount, unsigned, wide
 
 # The slots of the `state` array, which carries over from one information set to the next.
 ABOVE, CEILING, ENOUGH, MOST, STORED, CROWDED = range(6)

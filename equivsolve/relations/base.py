@@ -13,7 +13,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, Protocol
 
 from equivsolve.algebra.echelon import Echelon
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 if TYPE_CHECKING:
     from equivsolve.relations.words import Words

@@ -12,8 +12,8 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost, remainder
 from equivsolve.algebra.products import product
-from equivsolve.jit import scramble
 from equivsolve.relations.base import Space
+from equivsolve.runtime.jit import scramble
 
 
 def dual_name(name: str) -> str:

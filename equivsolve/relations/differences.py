@@ -12,10 +12,10 @@ from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import add_multiple
 from equivsolve.algebra.products import pack, product
-from equivsolve.jit import Array, lean_kernel, mix, popcount, wide
-from equivsolve.limits import checkpoint, require_memory
 from equivsolve.relations.base import Relation, Tier, View
 from equivsolve.relations.projector import Gram
+from equivsolve.runtime.jit import Array, lean_kernel, mix, popcount, wide
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 
 def large_classes(hull: Echelon) -> tuple[list[Array], Array]:

@@ -7,10 +7,10 @@ and j to the words through their images, which is why this is sound.
 
 import numpy as np
 
-from equivsolve.jit import Array, kernel, lean_kernel, mix, unsigned
-from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation, Tier, View
 from equivsolve.relations.words import Words
+from equivsolve.runtime.jit import Array, kernel, lean_kernel, mix, unsigned
+from equivsolve.runtime.limits import checkpoint
 
 
 class Pairs(Relation):

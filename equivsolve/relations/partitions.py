@@ -4,8 +4,8 @@ import numpy as np
 
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.scalars import summands
-from equivsolve.jit import Array, kernel, mix
 from equivsolve.relations.base import Relation, Space, Tier, View
+from equivsolve.runtime.jit import Array, kernel, mix
 
 
 class Partition(Relation):

@@ -21,10 +21,10 @@ from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
 from equivsolve.algebra.field import exp_of, times
 from equivsolve.algebra.products import product
-from equivsolve.jit import Array, kernel, lean_kernel, scramble, unsigned
-from equivsolve.limits import checkpoint, require_memory
 from equivsolve.relations.base import Relation, Space, Tier, View
 from equivsolve.relations.span import cell_sums, span_cost
+from equivsolve.runtime.jit import Array, kernel, lean_kernel, scramble, unsigned
+from equivsolve.runtime.limits import checkpoint, require_memory
 
 
 def invariant_forms(space: Space) -> list[int]:

@@ -9,9 +9,9 @@ alike.
 import numpy as np
 
 from equivsolve.algebra.field import Field
-from equivsolve.jit import Array, scramble
 from equivsolve.relations.base import Relation, Tier, View
 from equivsolve.relations.words import Words
+from equivsolve.runtime.jit import Array, scramble
 
 
 class Ratios(Relation):

@@ -15,9 +15,9 @@ from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
 from equivsolve.algebra.field import add_in_place, exp_of, log_of
 from equivsolve.algebra.products import row_major
-from equivsolve.jit import Array, kernel, lean_kernel, scramble, wide
 from equivsolve.relations.base import Relation, Space, Tier, View
 from equivsolve.relations.partitions import spread_over_classes
+from equivsolve.runtime.jit import Array, kernel, lean_kernel, scramble, wide
 
 
 def cell_sums(basis: Echelon, colours: Array, scaled: bool) -> Array:

@@ -10,9 +10,9 @@ import numpy as np
 
 from equivsolve.algebra.field import Field, inverse, times
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array, kernel, lean_kernel, mix, scramble, unsigned
-from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation, Space, Tier, View
+from equivsolve.runtime.jit import Array, kernel, lean_kernel, mix, scramble, unsigned
+from equivsolve.runtime.limits import checkpoint
 
 _PIECE = 20_000_000  # entries between two looks at the clock
 _FEW = 6  # fewer words than this say too little to be singled out

@@ -10,8 +10,8 @@ from math import prod
 
 import numpy as np
 
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint, require_memory
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.search.symmetry import stabiliser
 
 _TABLE_ENTRIES = 2_000_000

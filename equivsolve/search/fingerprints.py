@@ -10,13 +10,13 @@ from collections import Counter
 import numpy as np
 
 from equivsolve.errors import LimitError
-from equivsolve.jit import scramble
-from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Relation
 from equivsolve.relations.pairs import Pairs
 from equivsolve.relations.projector import invariant_forms
 from equivsolve.relations.span import Span, span_cost
 from equivsolve.relations.words import Words
+from equivsolve.runtime.jit import scramble
+from equivsolve.runtime.limits import checkpoint
 from equivsolve.search.node import Node
 from equivsolve.search.reduction import Core, Part, Twins, outline
 from equivsolve.search.side import Recipe, Side

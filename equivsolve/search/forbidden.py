@@ -4,7 +4,7 @@ from collections.abc import Mapping, Set
 
 import numpy as np
 
-from equivsolve.jit import Array
+from equivsolve.runtime.jit import Array
 
 Forbidden = Mapping[int, Set[int]]
 

@@ -10,11 +10,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from equivsolve.jit import Array
 from equivsolve.levels.sampling import Sampler
-from equivsolve.limits import checkpoint, in_threads
 from equivsolve.relations.base import Relation, Space
 from equivsolve.relations.words import Words, codewords, standard_multiples, supports
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint, in_threads
 from equivsolve.search.node import Node
 from equivsolve.search.search import Search
 from equivsolve.search.side import Recipe, Side

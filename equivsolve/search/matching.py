@@ -7,8 +7,8 @@ from math import factorial, prod
 
 import numpy as np
 
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 from equivsolve.search.fingerprints import fingerprint
 from equivsolve.search.reduction import Core, Part, Sum, Twins, outline
 from equivsolve.search.schedule import Engine, Schedule

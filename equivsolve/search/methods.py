@@ -8,10 +8,11 @@ import numpy as np
 
 from equivsolve.groebner.builder import Builder
 from equivsolve.groebner.leaders import leader_pairs
+from equivsolve.groebner.level import terms_of
 from equivsolve.groebner.terms import Terms
-from equivsolve.jit import Array
 from equivsolve.levels.plans import as_cost
 from equivsolve.relations.words import Words, binomials
+from equivsolve.runtime.jit import Array
 from equivsolve.search.side import Side
 from equivsolve.search.steps import Built, PairUp, Step, steps_for
 
@@ -68,9 +69,9 @@ class Reduced(_FromCosets):
         about = self._about(side, "reduced basis")
         if level is None:
             return Built(about, "beyond the last")
-        count = len(level._heads.symbols)
-        words = binomials(level._heads, level._tails, False)
-        _basis(side, number).append((level._heads, level._tails))
+        count = level.binomial_count
+        words = binomials(*terms_of(level), False)
+        _basis(side, number).append(terms_of(level))
         return Built(about, f"{count} binomials", words.relations() if count else [])
 
     def then(self, side: Side) -> Iterator[Step]:

@@ -11,9 +11,9 @@ from operator import attrgetter
 
 import numpy as np
 
-from equivsolve.jit import Array, inner_kernel, lean_kernel, mix
 from equivsolve.relations.base import Relation
 from equivsolve.relations.words import Words
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix
 
 _PASS_COST = 12_000.0
 

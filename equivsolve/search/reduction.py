@@ -13,10 +13,10 @@ import numpy as np
 
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.echelon import Echelon, echelon
-from equivsolve.jit import Array, scramble
-from equivsolve.limits import checkpoint
 from equivsolve.relations.base import Space
 from equivsolve.relations.derived import smaller
+from equivsolve.runtime.jit import Array, scramble
+from equivsolve.runtime.limits import checkpoint
 from equivsolve.search.side import Side
 
 _DEEPEST = 40  # beyond this the search takes over, so that recursion stays shallow

@@ -16,9 +16,9 @@ import numpy as np
 
 from equivsolve.encoders.model import Solver
 from equivsolve.errors import LimitError
-from equivsolve.jit import Array, scramble
-from equivsolve.limits import checkpoint, phase
 from equivsolve.relations.base import Relation
+from equivsolve.runtime.jit import Array, scramble
+from equivsolve.runtime.limits import checkpoint, phase
 from equivsolve.search.forbidden import Forbidden, marks
 from equivsolve.search.hints import Hint, Samples, search_with, supplied_rows
 from equivsolve.search.methods import Method

@@ -14,8 +14,8 @@ from typing import cast
 import numpy as np
 
 from equivsolve.encoders.model import Assignment, Clause, Reason, Solver
-from equivsolve.jit import Array
-from equivsolve.limits import checkpoint
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
 from equivsolve.search.forbidden import Forbidden, assignment
 from equivsolve.search.node import Node
 from equivsolve.search.symmetry import Symmetries

@@ -7,12 +7,13 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon
+from equivsolve.algebra.field import field_of
 from equivsolve.algebra.scalars import scalar_logs, summands
-from equivsolve.code import Code
-from equivsolve.jit import Array
+from equivsolve.code import Code, compact, supplied
 from equivsolve.levels.listing import Lister
 from equivsolve.relations.base import Space
 from equivsolve.relations.derived import dual_name
+from equivsolve.runtime.jit import Array
 
 _T = TypeVar("_T")
 
@@ -35,16 +36,16 @@ class Side:
     def of(
         cls, codes: Sequence[Code], scaled: bool, colours: Array | None = None, frobenius: int = 0
     ) -> "Side":
-        field = codes[0]._field
+        field = field_of(codes[0].q)
         spaces = []
         for number, code in enumerate(codes, 1):
-            basis, is_dual = code._compact()
+            basis, is_dual = compact(code)
             basis = replace(basis, rows=field.frobenius(basis.rows, frobenius))
             name = "the code" if len(codes) == 1 else f"code {number}"
             twist, name = (-1, dual_name(name)) if is_dual else (1, name)
             spaces.append(Space(basis, twist, field.q - 1 if scaled else 1, name))
         colours = np.zeros(codes[0].n, np.uint64) if colours is None else colours
-        return cls(spaces, colours, [code._rows for code in codes])
+        return cls(spaces, colours, [supplied(code).rows for code in codes])
 
     def once(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """Work a thing out the first time that it is asked for."""

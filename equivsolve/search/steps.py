@@ -12,7 +12,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon, elimination_cost
-from equivsolve.jit import Array
 from equivsolve.levels.listing import Lister
 from equivsolve.relations.base import Relation, Space
 from equivsolve.relations.derived import OPERATIONS, dual
@@ -30,6 +29,7 @@ from equivsolve.relations.projector import (
 from equivsolve.relations.ratios import Ratios
 from equivsolve.relations.span import Span, span_cost
 from equivsolve.relations.words import Words, codewords, supports
+from equivsolve.runtime.jit import Array
 from equivsolve.search.side import Recipe, Side
 
 _MOST_OPERATIONS = 8

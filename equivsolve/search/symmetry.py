@@ -6,7 +6,7 @@ stabiliser, which only loses pruning: every element used is a product of checked
 
 import numpy as np
 
-from equivsolve.jit import Array, lean_kernel, mix, wide
+from equivsolve.runtime.jit import Array, lean_kernel, mix, wide
 
 
 class Symmetries:

@@ -1,0 +1,127 @@
+"""Witnesses for a problem: one, or the reason why there is none, or all of them."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import product
+from math import inf
+
+import numpy as np
+
+from equivsolve.questions.problem import Problem
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import phase, require_memory
+from equivsolve.search.cosets import coset
+from equivsolve.search.matching import generators, group_order, match
+from equivsolve.search.reduction import Core, Part, take_apart
+from equivsolve.search.schedule import Engine, PostponedError, Schedule
+from equivsolve.search.side import MismatchError, Side
+from equivsolve.witness import Witness
+
+_FIRST_PATIENCE = 5e8
+
+
+def prepared(engine: Engine, side: Side) -> Part:
+    with phase("repeated columns and summands"):
+        return take_apart(side) if engine.method.free else Core(side)
+
+
+class Finder:
+    """Works on one problem, and keeps what it learns about the two sides."""
+
+    def __init__(self, engine: Engine, problem: Problem) -> None:
+        self.engine, self.problem = engine, problem
+        self._matches: list[tuple[int, Side, Array]] = []
+        self._reasons: dict[int, str] = {}
+        self._waiting: deque[tuple[float, int, Side]] = deque()
+
+    @cached_property
+    def _whole(self) -> Part:
+        sources, target = self.problem.sides()
+        self._waiting = deque((_FIRST_PATIENCE, power, source) for power, source in sources)
+        return prepared(self.engine, target)
+
+    @property
+    def target(self) -> Side:
+        return self._whole.side
+
+    def matches(self) -> Iterator[tuple[int, Side, Array]]:
+        """For each Frobenius power that has one, a permutation that may use forbidden images."""
+        whole = self._whole
+        yield from self._matches
+        while self._waiting:
+            # The powers take turns, since a wrong one may be far harder to refute than the right
+            # one is to solve.
+            patience, power, source = self._waiting.popleft()
+            engine = replace(self.engine, patience=patience if self._waiting else inf)
+            part = source.once("part", partial(prepared, engine, source))
+            try:
+                permutation = match(engine, part, whole)
+            except PostponedError:
+                self._waiting.append((3 * patience, power, source))
+            except MismatchError as mismatch:
+                self._reasons[power] = str(mismatch)
+            else:
+                self._matches.append((power, source, permutation))
+                yield power, source, permutation
+
+    def first(self) -> Witness | str:
+        """A witness, or the reason why there is none."""
+        problem = self.problem
+        if difference := problem.difference():
+            return difference
+        for power, source, permutation in self.matches():
+            try:
+                if not problem.allows(permutation.tolist()):
+                    # Forbidden images make repeated columns and summands unlike: search the whole.
+                    permutation = Schedule(self.engine, source, self.target).find(problem.forbidden)
+            except MismatchError as mismatch:
+                self._reasons[power] = str(mismatch)
+            else:
+                return problem.completed(source, self.target, permutation, power)
+        if len(set(self._reasons.values())) == 1:
+            return self._reasons[0]
+        return "; ".join(f"with Frobenius power {f}, {r}" for f, r in sorted(self._reasons.items()))
+
+    def order(self) -> int:
+        """How many permutations preserve the target and its blocks, with suitable scalars."""
+        return group_order(self.engine, self._whole)
+
+    def generators(self) -> Iterator[Array]:
+        """Those of them found so far. After `order`, they generate them all."""
+        for count, (points, images) in enumerate(generators(self._whole), 1):
+            require_memory(50 * count * self.target.n, "the list of generators")
+            permutation = np.arange(self.target.n)
+            permutation[points] = images
+            yield permutation
+
+    def group(self) -> tuple[Array, int]:
+        """The generators, as rows, and the order."""
+        order = self.order()
+        return np.array([np.arange(self.target.n), *self.generators()]), order
+
+    def all(self) -> Iterator[Witness]:
+        problem, first = self.problem, self.first()
+        if isinstance(first, str):
+            return
+        yield first
+        field = self.target.field
+        factors = range(1, field.q if problem.scaled else 2)
+        for power, source, one in self.matches():
+            # Each direct summand can be scaled on its own.
+            names, summand = np.unique(source.summands(), return_inverse=True)
+            for permutation in self._permutations(source, one):
+                scalars = source.scalars(self.target, permutation) if problem.scaled else 1
+                for choice in product(factors, repeat=len(names)):
+                    scaled = field.multiply(scalars, np.array(choice, int)[summand])
+                    if (witness := problem.witness(permutation, scaled, power)) != first:
+                        yield witness
+
+    def _permutations(self, source: Side, one: Array) -> Iterator[Array]:
+        if not self.problem.forbidden:
+            yield from coset(self.group()[0], one)
+            return
+        with suppress(MismatchError):  # these are no coset, so the solver lists them
+            yield from Schedule(self.engine, source, self.target).all(self.problem.forbidden)

@@ -1,0 +1,92 @@
+"""The automorphism group of a code, or of several codes under one map."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from equivsolve.code import Code
+from equivsolve.errors import LimitError
+from equivsolve.questions.finding import Finder
+from equivsolve.questions.problem import Problem, listed, make_engine
+from equivsolve.runtime.limits import Budget, require_memory
+from equivsolve.search.side import Side
+from equivsolve.search.symmetry import orbits_of
+from equivsolve.witness import Witness
+
+_TIME_TO_REPORT = 0.25
+
+
+@dataclass(frozen=True)
+class Group:
+    """An automorphism group or, if a limit ran out, the subgroup that was found."""
+
+    order: int | None
+    """The exact order, or None if the group is not complete."""
+    generators: tuple[Witness, ...]
+    orbits: tuple[tuple[int, ...], ...]
+    complete: bool
+    reason: str
+
+
+def automorphisms(
+    code: Code,
+    *,
+    notion: str = "permutation",
+    also: Iterable[Code] = (),
+    backend: str = "sat",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+) -> Group:
+    """The maps that carry the code, and each code in `also`, onto itself. Each is verified."""
+    problem = Problem.stated([(one, one) for one in (code, *listed(also))], notion)
+    finder = Finder(make_engine("auto", backend), problem)
+    found: list[Witness] = []
+    side, order = None, None
+    reason = "the search for automorphisms ran to its end"
+    try:
+        with Budget(time_limit, memory_limit).active():
+            side = finder.target
+            permutations = finder.order()
+            found += _moving(finder)
+            scalings = list(_scalings(problem, side))
+            found += scalings
+            # The Frobenius powers that occur are the multiples of the least.
+            powers = sorted(finder.matches()) if len(problem.powers()) > 1 else []
+            for power, source, permutation in powers[1:2]:
+                found.append(problem.completed(source, side, permutation, power))
+            order = permutations * (code.q - 1) ** len(scalings) * max(1, len(powers))
+    except (LimitError, MemoryError) as error:
+        reason = f"only a subgroup: {str(error) or 'memory ran out'}"
+        if side and not found:
+            with (
+                suppress(LimitError),
+                Budget(_TIME_TO_REPORT, memory_limit, detached=True).active(),
+            ):
+                found += _moving(finder)
+    return group_of(code.n, found, order, reason)
+
+
+def group_of(n: int, found: list[Witness], order: int | None, reason: str) -> Group:
+    orbits: dict[int, list[int]] = {}
+    permutations = np.array([witness.permutation for witness in found], np.int64)
+    for i, least in enumerate(orbits_of(permutations).tolist() if found else range(n)):
+        orbits.setdefault(least, []).append(i)
+    return Group(order, tuple(found), tuple(map(tuple, orbits.values())), order is not None, reason)
+
+
+def _moving(finder: Finder) -> Iterator[Witness]:
+    for permutation in finder.generators():
+        yield finder.problem.completed(finder.target, finder.target, permutation, 0)
+
+
+def _scalings(problem: Problem, side: Side) -> Iterator[Witness]:
+    """The automorphisms that move no coordinate scale each direct summand by one constant."""
+    if side.codes[0].scaled:
+        roots = side.summands()
+        for count, root in enumerate(np.unique(roots), 1):
+            require_memory(50 * count * side.n, "the list of generators")
+            yield problem.witness(
+                np.arange(side.n), np.where(roots == root, side.field.exp[1], 1), 0
+            )

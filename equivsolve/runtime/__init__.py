@@ -1,0 +1,1 @@
+"""What all long work runs on: compiled kernels, limits, worker processes and journals."""

@@ -1,0 +1,92 @@
+"""An append-only log in JSON Lines, from which a killed run resumes.
+
+Each record is handed to the system as soon as it is made, so a kill can tear only the line being
+written. Every line opens with the log's format, which tells a torn line, to be skipped, from a file
+that is something else, to be left alone.
+"""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from equivsolve import encoders
+from equivsolve.errors import InputError
+
+
+def source_digest() -> str:
+    """Identifies this program, so that the records of another build are never taken for its own."""
+    total = hashlib.sha256()
+    for folder in (Path(__file__).parents[1], Path(encoders.__file__).parent):
+        for path in sorted(folder.rglob("*.py")):
+            total.update(path.read_bytes())
+    return total.hexdigest()
+
+
+class Journal:
+    """Use it in a `with` block. `records` are those that the file held when it was opened."""
+
+    def __init__(self, path: str | PathLike[str], format: str, version: int = 1) -> None:
+        self._path = Path(path)
+        self._head = {"format": format, "version": version}
+        self._file = self._path.open("ab", buffering=0)
+        self._torn = False
+        self.records: list[dict[str, Any]] = []
+        try:
+            if self._path.is_file():  # and not a pipe or the null device
+                self._lock()
+                self.records = list(self._read())
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def append(self, record: dict[str, Any]) -> None:
+        """Add a record. The keys `format` and `version` are the journal's own."""
+        line = b"\n" * self._torn + json.dumps(self._head | record).encode() + b"\n"
+        self._torn = True
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self._path)) from None
+        self._torn = False
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):  # some network file systems have no locks
+                try:
+                    fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    raise InputError(f"{self._path}: another run is writing to it") from None
+
+    def _read(self) -> Iterator[dict[str, Any]]:
+        format, version = self._head.values()
+        opening = json.dumps({"format": format}).encode()[:-1]
+        with self._path.open("rb") as lines:
+            for number, line in enumerate(lines, 1):
+                self._torn = not line.endswith(b"\n")
+                try:
+                    record = json.loads(line)
+                except (ValueError, RecursionError):
+                    # A loss of power can leave zero bytes in place of the end.
+                    if opening.startswith(line.strip(b"\0\r\n")[: len(opening)]):
+                        continue
+                    record = None
+                place = f"{self._path}, line {number}"
+                if not isinstance(record, dict) or record.pop("format", None) != format:
+                    raise InputError(f"{place}: not a record of {format}; choose another file")
+                if (found := record.pop("version", None)) != version:
+                    raise InputError(f"{place}: version {found}, but this program reads {version}")
+                yield record

@@ -1,0 +1,243 @@
+"""Run independent tasks, in this process, on the local cores or on a Dask cluster.
+
+Local workers are fresh interpreters that import only the task's function. They never run the
+caller's script again, as `multiprocessing` would, and never inherit its threads' locks, as a fork
+would. Each is tethered to the caller, and dies with it however it ends.
+"""
+
+import gc
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from multiprocessing.connection import Connection, Pipe, wait
+from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
+from typing import Any, Self, TypeVar
+
+from equivsolve.errors import InputError
+from equivsolve.runtime.limits import Budget, checkpoint, threads
+
+_T = TypeVar("_T")
+_R = TypeVar("_R")
+_ATTEMPTS = 3
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Stands for the result of a task whose worker died each time that it was tried."""
+
+    reason: str = "its worker died each time that it was tried"
+
+
+class Workers:
+    """Use it in a `with` block. Workers start when first needed, and serve every call of `map`.
+
+    `jobs` defaults to the number of cores. One job, or a platform without process groups, means
+    this process. `threads` is each task's share of the cores, and is in force while it runs.
+    """
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+        if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+            raise InputError(f"the number of jobs must be a whole number, 1 or more, not {jobs!r}")
+        if jobs is not None and scheduler is not None:
+            raise InputError("give jobs or a scheduler, not both: a cluster has its own workers")
+        self._jobs = (jobs or threads()) if os.name == "posix" else 1
+        self._client = None if scheduler is None else _connect(scheduler)
+        self._idle: list[_Worker] = []
+        self._busy: dict[Any, tuple[_Worker, Any, int]] = {}
+        self.threads = max(1, threads() // self._jobs) if scheduler is None else 1
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._abandon()
+        while self._idle:
+            self._idle.pop().stop()
+        if self._client is not None:
+            self._client.close()
+
+    def map(
+        self, function: Callable[[_T], _R], tasks: Iterable[_T]
+    ) -> Generator[tuple[_T, _R | Lost], None, None]:
+        """Each task with its result, as they finish. Tasks are drawn only as they are needed.
+
+        The function must be importable by name, and tasks and results must pickle. A task may run
+        more than once, but is reported once. What it raises is raised here. One map at a time.
+        """
+        if self._client is not None:
+            return self._on_cluster(self._client, function, tasks)
+        if self._jobs == 1:
+            return ((task, function(task)) for task in tasks)
+        return self._on_cores(function, tasks)
+
+    def _on_cores(
+        self, function: Callable[[_T], _R], tasks: Iterable[_T]
+    ) -> Generator[tuple[_T, _R | Lost], None, None]:
+        def start(task: _T, attempt: int) -> None:
+            worker = self._idle.pop() if self._idle else _Worker(self.threads)
+            self._busy[worker.pipe] = worker, task, attempt
+            with suppress(OSError):  # it has died, which the wait below will find
+                worker.pipe.send(partial(_call, function, task, self.threads))
+
+        self._abandon()
+        waiting = iter(tasks)
+        for task in islice(waiting, self._jobs):
+            start(task, 1)
+        while self._busy:
+            checkpoint()
+            for pipe in wait(list(self._busy), 0.1):
+                worker, task, attempt = self._busy[pipe]
+                try:
+                    result, error = worker.pipe.recv()
+                except (EOFError, OSError):
+                    self._busy.pop(pipe)[0].stop()
+                    if attempt < _ATTEMPTS:
+                        start(task, attempt + 1)
+                        continue
+                    result, error = Lost(), None
+                else:
+                    self._idle.append(self._busy.pop(pipe)[0])
+                if error is not None:
+                    raise error
+                for following in islice(waiting, 1):
+                    start(following, 1)
+                yield task, result
+
+    def _abandon(self) -> None:
+        """Stop the tasks of a map that was not read to its end."""
+        while self._busy:
+            self._busy.popitem()[1][0].stop()
+
+    def _on_cluster(
+        self, client: Any, function: Callable[[_T], _R], tasks: Iterable[_T]
+    ) -> Generator[tuple[_T, _R | Lost], None, None]:
+        from distributed import KilledWorker
+
+        waiting = iter(tasks)
+        running: dict[Any, _T] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        window = 16 + 2 * sum(client.nthreads().values())
+        while client.status == "running":
+            for task in islice(waiting, window - len(running)):
+                # As part of the function, a task is not searched for Dask's own keys.
+                future = client.submit(partial(_call, function, task, 1), pure=False)
+                running[future] = task
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            checkpoint()
+            try:
+                future = finished.get(timeout=0.1)
+                result, error = future.result()
+            except Empty:
+                continue
+            except KilledWorker:
+                result, error = Lost(), None
+            except (OSError, CancelledError):
+                break
+            if error is not None:
+                raise error
+            yield running.pop(future), result
+        raise ConnectionError("the connection to the Dask scheduler was lost")
+
+
+class Tethered:
+    """A child process whose whole process group dies on `stop`, or when this process dies.
+
+    The group's leader is a shell that waits on a pipe from this process, and kills the group when
+    the pipe closes. Unlike a thread in the child, it works while compiled code holds the GIL.
+    """
+
+    def __init__(self, command: Sequence[str], threads: int, **options: Any) -> None:
+        names = ("OMP", "OPENBLAS", "MKL")
+        environment = os.environ | {f"{name}_NUM_THREADS": str(threads) for name in names}
+        environment |= {"VECLIB_MAXIMUM_THREADS": str(threads), **options.pop("env", {})}
+        self._leader = subprocess.Popen(
+            ["/bin/sh", "-c", "read line; kill -s KILL 0"], stdin=subprocess.PIPE, process_group=0
+        )
+        try:
+            self.process = subprocess.Popen(
+                command, env=environment, process_group=self._leader.pid, **options
+            )
+        except BaseException:
+            self._leader.communicate()
+            raise
+
+    def stop(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._leader.pid, signal.SIGKILL)
+        with self._leader, self.process:  # leaving the block closes their pipes and reaps them
+            self.process.kill()
+
+
+def python_command(module: str, function: str) -> list[str]:
+    """A command that calls a function in a new interpreter with this one's module path."""
+    path = [os.path.abspath(entry) for entry in sys.path]
+    program = f"import sys; sys.path[:] = sys.argv[1].split({os.pathsep!r}); "
+    program += f"from {module} import {function}; {function}(*sys.argv[2:])"
+    return [sys.executable, "-c", program, os.pathsep.join(path)]
+
+
+class _Worker(Tethered):
+    def __init__(self, threads: int) -> None:
+        # A killed task cannot remove its temporary files, so they go where `stop` can.
+        self._scratch = TemporaryDirectory(prefix="equivsolve-", ignore_cleanup_errors=True)
+        self.pipe, theirs = Pipe()
+        with theirs:
+            command = [*python_command(__name__, "_serve"), str(theirs.fileno())]
+            super().__init__(
+                command,
+                threads,
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                env={"TMPDIR": self._scratch.name},
+            )
+
+    def stop(self) -> None:
+        super().stop()
+        self.pipe.close()
+        self._scratch.cleanup()
+
+
+def _serve(descriptor: str) -> None:
+    gc.set_threshold(50_000)  # as the command does
+    os.set_inheritable(int(descriptor), False)
+    pipe: Connection[Any, Any] = Connection(int(descriptor))
+    with suppress(OSError):  # the caller has gone
+        while True:
+            try:
+                reply = pipe.recv()()
+            except Exception as error:  # the task could not be unpickled
+                reply = None, error
+            pipe.send(reply)
+
+
+def _call(function: Callable[[_T], _R], task: _T, threads: int) -> tuple[Any, Exception | None]:
+    """The result or the exception, as a value, to be told apart from a failure of the transport."""
+    try:
+        with Budget(threads=threads).active():
+            return function(task), None
+    except Exception as error:
+        return None, error
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install the extra 'cluster'") from None
+    if not address:
+        raise InputError("the scheduler's address is empty")
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

@@ -1,0 +1,286 @@
+"""Classes against brute force, however the collection is cut, and whatever limits run out."""
+
+import subprocess
+import sys
+from collections import Counter
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from brute import random_map, small_matrix, small_pairs, witness_set
+
+from equivsolve import Code, InputError, LimitError, automorphisms, classify, read_codes, verify
+from equivsolve.classification import dispatch, rounds, sifting
+from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code, self_dual_code
+from equivsolve.levels.listing import Lister
+from equivsolve.questions.finding import prepared
+from equivsolve.questions.problem import make_engine
+from equivsolve.runtime.workers import Lost, Workers
+from equivsolve.search.fingerprints import RUNGS, fingerprint
+from equivsolve.search.side import Side
+
+EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+
+
+@pytest.fixture
+def small_tasks(monkeypatch):
+    monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
+
+
+def partition(result, codes, notion="permutation"):
+    """The classes as lists, once every witness has been checked."""
+    for found in result.classes:
+        assert found.entry is not None or found.representative is codes[found.members[0]]
+        for member, witness in zip(found.members, found.witnesses, strict=True):
+            assert verify(codes[member], found.representative, witness)
+            assert (witness.scalars is None) == (notion == "permutation")
+            assert notion == "semilinear" or witness.frobenius == 0
+    assert sorted(m for found in result.classes for m in found.members) == list(range(len(codes)))
+    return [list(found.members) for found in result.classes]
+
+
+def by_brute_force(codes, notion):
+    classes = []
+    for place, code in enumerate(codes):
+        for members in classes:
+            if code.q == codes[members[0]].q and witness_set([(code, codes[members[0]])], notion):
+                members.append(place)
+                break
+        else:
+            classes.append([place])
+    return classes
+
+
+def collection(rng, sizes, notion, pairs):
+    codes = [c for size in sizes for _ in range(pairs) for c in small_pairs(rng, *size, notion)[0]]
+    return [codes[i] for i in rng.permutation(len(codes))]
+
+
+def copies(originals, times, notion="permutation"):
+    """The copies, and their classes if the originals are inequivalent."""
+    codes = [disguise(c, notion=notion, seed=seed) for seed in range(times) for c in originals]
+    return codes, [list(range(i, len(codes), len(originals))) for i in range(len(originals))]
+
+
+@pytest.mark.parametrize(
+    ("notion", "sizes"),
+    [
+        ("permutation", [(2, 6), (2, 5), (3, 5), (4, 5)]),
+        ("monomial", [(2, 5), (3, 5), (4, 4)]),
+        ("semilinear", [(4, 4), (3, 4)]),
+    ],
+)
+def test_mixed_collections_agree_with_brute_force(notion, sizes, monkeypatch):
+    codes = collection(np.random.default_rng(1), sizes, notion, 12)
+    expected = by_brute_force(codes, notion)
+    for weight in (256.0, 4.0):
+        monkeypatch.setattr(rounds, "_TASK_WEIGHT", weight)
+        result = classify(codes, notion=notion, jobs=1)
+        assert (partition(result, codes, notion), result.undecided) == (expected, ())
+    monkeypatch.setattr(sifting, "fingerprint", lambda part, rung: 0)  # the solver alone
+    assert partition(classify(codes, notion=notion, jobs=1), codes, notion) == expected
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 5, 8, 9])
+@pytest.mark.parametrize("notion", ["permutation", "monomial"])
+def test_fingerprints_are_invariants(q, notion):
+    rng = np.random.default_rng(q)
+    codes = [Code.from_generator(small_matrix(rng, q, n), q) for n in [4, 6, 8] * 4 if q**n < 1e8]
+    codes += [self_dual_code(8, q), random_code(5, 2, q), random_code(20, 8, q, hull=2)]
+    codes += [random_code(14, 6, q, hull=1), direct_sum(codes[0], codes[1], codes[-1]).dual()]
+    for code in codes:
+        parts = [
+            prepared(make_engine(), Side.of([one], notion == "monomial"))
+            for one in (code, random_map(rng, q, code.n, notion).apply(code))
+        ]
+        first = [fingerprint(parts[0], rung) for rung in range(RUNGS)]
+        assert [fingerprint(parts[1], rung) for rung in reversed(range(RUNGS))] == first[::-1]
+
+
+def test_witnesses_are_composed_with_scalars_and_conjugation(small_tasks):
+    rng, originals = np.random.default_rng(0), [random_code(9, 3, 8, seed=s) for s in range(2)]
+    codes = [random_map(rng, 8, 9, "semilinear").apply(code) for code in originals * 14]
+    expected = [list(range(i, 28, 2)) for i in range(2)]
+    result = classify(codes, notion="semilinear", jobs=1)
+    assert partition(result, codes, "semilinear") == expected
+    assert {w.frobenius for found in result.classes for w in found.witnesses} == {0, 1, 2}
+
+
+def count_calls(monkeypatch, owner, name, key=lambda *_: None):
+    calls, original = Counter(), getattr(owner, name)
+
+    def counted(*arguments):
+        calls[key(*arguments)] += 1
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, name, counted)
+    return calls
+
+
+def weighted_points(seed):
+    """Ten points of a binary projective space, each with a multiplicity of its own."""
+    points = np.random.default_rng(seed).permutation(31)[:10] + 1
+    return Code.from_generator(np.repeat(points, np.arange(1, 11)) >> np.arange(5)[:, None] & 1)
+
+
+@pytest.mark.parametrize(
+    ("draw", "notion"),
+    [
+        (lambda seed: doubly_even_code(40, seed=seed), "permutation"),
+        (lambda seed: random_code(60, 30, hull=8, seed=seed), "permutation"),
+        (weighted_points, "permutation"),
+        (lambda seed: random_code(4, 2, 1009, seed=seed), "monomial"),
+    ],
+)
+def test_codes_that_look_alike_are_not_compared_in_pairs(draw, notion, monkeypatch):
+    codes, _ = copies([draw(seed) for seed in range(20)], 2, notion)
+    calls = count_calls(monkeypatch, sifting, "_compare")
+    classes = partition(classify(codes, notion=notion, jobs=1), codes, notion)
+    assert 15 < len(classes) <= 20
+    assert calls.total() < 3 * len(codes)  # pair by pair it would be ten times
+
+
+def test_the_last_rung_splits_a_large_bucket(monkeypatch):
+    monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
+    codes, _ = copies([random_code(10, 4, seed=seed) for seed in range(40)], 2)
+    expected = partition(classify(codes, jobs=1), codes)
+    real = sifting.fingerprint
+    monkeypatch.setattr(sifting, "fingerprint", lambda p, rung: real(p, 2) * (rung == RUNGS - 1))
+    calls = count_calls(monkeypatch, sifting, "_compare")
+    assert partition(classify(codes, jobs=1), codes) == expected
+    assert calls.total() < 700  # of about 1600 pairs
+
+
+def test_a_large_bucket_is_spread_over_tasks_and_stays_linear(monkeypatch):
+    monkeypatch.setattr(rounds, "_TASK_WEIGHT", 16.0)
+    codes, expected = copies([random_code(12, 5, seed=3)], 200)
+    calls = count_calls(monkeypatch, sifting, "_compare")
+    sizes = count_calls(monkeypatch, sifting, "_sift", lambda group, _: len(group.codes))
+    assert partition(classify(codes, jobs=1), codes) == expected
+    assert (calls.total(), max(sizes)) == (199, 16)
+
+
+def test_the_levels_of_a_code_are_listed_once(monkeypatch):
+    codes, _ = copies([doubly_even_code(24, seed=seed) for seed in range(6)], 3)
+    calls = count_calls(
+        monkeypatch, Lister, "_list", lambda self, *r: (self.space.rows.tobytes(), r)
+    )
+    classify(codes, jobs=1)
+    assert len(calls) >= len(codes)
+    assert set(calls.values()) == {1}
+
+
+def test_a_catalogue(small_tasks):
+    rng = np.random.default_rng(2)
+    codes = collection(rng, [(2, 6), (3, 4)], "permutation", 15)
+    catalogue, codes = codes[:25], codes[25:]
+    result = classify(iter(codes), against=iter(catalogue), jobs=1)
+    expected = [c for c in by_brute_force(catalogue + codes, "permutation") if c[-1] >= 25]
+    assert sorted(
+        zip(partition(result, codes), (c.entry for c in result.classes), strict=True)
+    ) == sorted(([m - 25 for m in c if m >= 25], c[0] if c[0] < 25 else None) for c in expected)
+    assert {found.entry is None for found in result.classes} == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_limits_never_split_or_merge_in_silence(seed, small_tasks, monkeypatch):
+    rng = np.random.default_rng(seed)
+    originals = [random_code(10, 4, seed=s) for s in range(3)] + [self_dual_code(10)]
+    codes, expected = copies(originals, 8)
+    catalogue = originals[:2] * 2 if seed % 2 else []
+
+    def failing(function, rate):
+        def call(*arguments):
+            if rng.random() < rate:
+                raise (LimitError("out of luck") if rng.random() < 0.5 else MemoryError())
+            return function(*arguments)
+
+        return call
+
+    monkeypatch.setattr(sifting, "match", failing(sifting.match, 0.6))
+    monkeypatch.setattr(sifting, "fingerprint", failing(sifting.fingerprint, 0.05))
+    result = classify(codes, against=catalogue, jobs=1)
+    classes = partition(result, codes)
+    assert len(classes) > len(expected)
+    listed = {(u.code, u.other, u.in_catalogue) for u in result.undecided}
+
+    def is_listed(a, b):
+        name = (b.members[0], False) if b.entry is None else (b.entry, True)
+        return (a.members[0], *name) in listed
+
+    for a, b in combinations(result.classes, 2):
+        assert a.members[0] % 4 != b.members[0] % 4 or is_listed(a, b) or is_listed(b, a)
+    for found in result.classes:
+        if catalogue and found.entry is None and found.members[0] % 4 < 2:
+            assert any(code == found.members[0] and known for code, _, known in listed)
+
+
+def test_a_time_limit_leaves_only_the_pairs_that_invariants_cannot_split():
+    codes, _ = copies([doubly_even_code(40, seed=seed) for seed in range(3)], 2)
+    result = classify(codes, time_limit=0)
+    assert len(result.classes) == 6
+    assert [(u.code, u.other) for u in result.undecided] == [(3, 0), (4, 1), (5, 2)]
+    assert "time limit" in result.undecided[0].reason
+
+
+def test_workers_that_keep_dying_leave_their_pairs_undecided(small_tasks, monkeypatch):
+    monkeypatch.setattr(Workers, "map", lambda _self, _f, tasks: ((t, Lost()) for t in tasks))
+    monkeypatch.setattr(dispatch, "sift", lambda task: Lost())
+    result = classify(copies([random_code(10, 4)], 9)[0])
+    assert {(u.other, u.code) for u in result.undecided} == set(combinations(range(9), 2))
+
+
+def test_another_version_on_a_worker_is_refused():
+    with pytest.raises(InputError, match="another version"):
+        sifting.sift(sifting.Task([], None, "another"))
+
+
+def test_edges_and_bad_arguments():
+    code = random_code(6, 3)
+    assert classify([]).classes == classify([], against=[code, code]).classes == ()
+    assert partition(classify([code, code], backend="cp"), [code, code]) == [[0, 1]]
+    for arguments in (
+        {"codes": "file.txt"},
+        {"codes": code},
+        {"codes": [[[1, 0]]]},
+        {"against": [None]},
+        {"notion": "affine"},
+        {"backend": "smt"},
+        {"time_limit": -1},
+        {"jobs": 0},
+    ):
+        with pytest.raises(InputError):
+            classify(**{"codes": [code]} | arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "q", "notion", "size"),
+    [
+        ("li-shi-hull/1-[10,5].txt", None, "permutation", 309),
+        ("li-shi-hull/3-[12,6].txt", None, "permutation", 453),
+        ("li-shi-hull/6-[12,6].txt", None, "permutation", 3),
+        ("li-shi-hull/1-[9,4]-3.txt", 3, "monomial", 292),
+        ("lcd-embeddings/many_shortest_lcd_bklc_representatives.txt", 3, "monomial", 264),
+    ],
+)
+def test_published_classifications(public, name, q, notion, size):
+    originals = read_codes(public / name, field=q)
+    assert len(originals) == size
+    codes = originals + [disguise(c, notion=notion, seed=s) for s, c in enumerate(originals)]
+    result = classify(codes, notion=notion, jobs=1)
+    assert partition(result, codes, notion) == [[i, size + i] for i in range(size)]
+    assert not result.undecided
+
+
+def test_published_group_orders(public):
+    classes = classify(read_codes(public / "li-shi-hull/6-[12,6].txt")).classes
+    assert {automorphisms(c.representative).order for c in classes} == {46080, 23040, 10752}
+
+
+def test_the_neighbour_walk():
+    command = [sys.executable, EXAMPLES / "neighbour_walk.py", "16", "24"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == (
+        "length 16: 2 classes, which satisfy the mass formula\n"
+        "length 24: 9 classes, which satisfy the mass formula\n"
+    )

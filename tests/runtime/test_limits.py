@@ -1,0 +1,138 @@
+"""Limits and interrupts. A clock that ticks once for each reading stands in for time."""
+
+import dataclasses
+import signal
+import subprocess
+import sys
+from itertools import count
+from types import SimpleNamespace
+
+import pytest
+
+from equivsolve import (
+    Code,
+    InputError,
+    LimitError,
+    Status,
+    automorphisms,
+    limits,
+    solve,
+    verify,
+    witnesses,
+)
+from equivsolve.instances import (
+    SUITE,
+    disguise,
+    doubly_even_code,
+    hamming_code,
+    quadratic_residue_code,
+    random_code,
+)
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(limits, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+
+
+@pytest.mark.parametrize("method", ["auto", "basis"])
+def test_a_limit_anywhere_gives_unknown_and_never_no(ticking, method):
+    statuses = set()
+    for limit in [*range(0, 200, 3), 10**5]:
+        code = doubly_even_code(16)
+        result = solve(code, disguise(code), method=method, time_limit=limit)
+        statuses.add(result.status)
+        assert result.witness or f"time limit of {limit} s" in result.reason
+    assert statuses == {Status.UNKNOWN, Status.EQUIVALENT}
+
+
+def test_unknown_is_neither_true_nor_false():
+    code = hamming_code(3)
+    result = solve(code, disguise(code), time_limit=0)
+    with pytest.raises(LimitError, match="unknown"):
+        bool(result)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.status = Status.EQUIVALENT
+
+
+def test_a_group_cut_short_is_a_subgroup_and_says_so(ticking, monkeypatch):
+    monkeypatch.setattr("equivsolve.questions.groups._TIME_TO_REPORT", 10**6)
+    code, sizes = quadratic_residue_code(23), set()
+    for limit in [*range(0, 900, 30), 10**5]:
+        group = automorphisms(code, time_limit=limit)
+        assert all(verify(code, code, g) for g in group.generators)
+        assert group.order == (244823040 if group.complete else None)
+        assert ("subgroup" in group.reason) != group.complete
+        sizes.add((group.complete, bool(group.generators)))
+    assert sizes == {(False, False), (False, True), (True, True)}
+
+
+def test_a_list_cut_short_raises(ticking):
+    code = quadratic_residue_code(23)
+    listed = witnesses(code, code, time_limit=3000)
+    assert next(listed)
+    with pytest.raises(LimitError):
+        list(listed)
+
+
+def test_fewest_moves_cut_short_keeps_its_witness(ticking):
+    code = quadratic_residue_code(23)
+    result = solve(code, disguise(code), fewest_moves=True, time_limit=1500)
+    assert result and result.minimal is False
+
+
+def test_too_little_memory_gives_unknown():
+    code = random_code(60, 30)
+    result = solve(code, disguise(code), method="direct", memory_limit=10**5)
+    assert result.status == Status.UNKNOWN and "memory limit" in result.reason
+
+
+def test_ctrl_c_stops_a_long_run_cleanly():
+    files = [SUITE / f"doubly-even-200.{side}.txt" for side in "ab"]
+    command = [sys.executable, "-m", "equivsolve", "aut", files[0]]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            while "[200,100]" not in process.stderr.readline():
+                assert process.poll() is None
+            process.send_signal(signal.SIGINT)
+            out, err = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    assert (process.returncode, out) == (130, "")
+    assert "interrupted" in err and "Traceback" not in err
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "fast"},
+        {"backend": None},
+        {"notion": "linear"},
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"memory_limit": "4G"},
+        {"fix": {0: 7}},
+        {"fix": {-1: 0}},
+        {"fix": [1, 2]},
+        {"forbid": [(0, 1.5)]},
+        {"blocks": [[0, 1, 2]]},
+        {"swap": True},
+        {"also": hamming_code(3)},
+        {"also": [(hamming_code(4), hamming_code(4))]},
+        {"also": [hamming_code(3), hamming_code(3)]},
+        {"also": [([[1]], [[1]])]},
+        {"method": "direct", "notion": "monomial"},
+    ],
+    ids=str,
+)
+def test_bad_arguments(options):
+    with pytest.raises(InputError):
+        solve(hamming_code(3), hamming_code(3), **options)
+
+
+def test_codes_over_different_fields_are_an_error():
+    with pytest.raises(InputError, match=r"GF\(2\) and GF\(3\)"):
+        solve(Code.from_generator(["11"], 2), Code.from_generator(["11"], 3))

@@ -1,0 +1,45 @@
+"""Tasks for the tests of the workers, which import them by name."""
+
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+from equivsolve.errors import InputError
+from equivsolve.runtime.limits import threads
+
+
+def describe(number):
+    return number * number, os.getpid(), threads()
+
+
+def misbehave(task):
+    kind, marker = task
+    if kind == "raise":
+        raise InputError("a bad task")
+    if kind == "always" or (kind == "once" and not Path(marker).exists()):
+        Path(marker).touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return kind
+
+
+def hold_the_gil(marker):
+    Path(f"{marker}.{os.getpid()}").touch()
+    sum(range(sys.maxsize))
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
