@@ -1,17 +1,19 @@
 """How kernels are compiled, and the bit tricks that they share."""
 
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.runtime import rtsys
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from equivsolve.runtime.footprint import excused
+from equivsolve.runtime.kernel_cache import KernelCache, file_digest
+
 Array = NDArray[Any]
-_QUICK_LOADING = (0, 68)  # the release of numba whose internals `_load` is tested with
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 wide = cast(Callable[[Any], int], np.int64)
@@ -22,24 +24,21 @@ unsigned = cast(Callable[[Any], int], np.uint64)
 
 def _compiled(function: _F, **options: bool) -> _F:
     """Compile on first use, release the GIL, and cache the machine code if there is a place."""
-    jit = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    try:
-        compiled = jit(cache=True)(function)
-    except RuntimeError:  # no writable cache directory
-        return cast(_F, jit()(function))
-    if numba.version_info.short == _QUICK_LOADING and compiled is not function:
-        compiled._cache.load_overload = partial(_load, compiled._cache)
+    file_digest(function.__code__.co_filename)
+    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    compiled = jit(function)
+    if compiled is function:  # NUMBA_DISABLE_JIT is set
+        return function
+    with suppress(RuntimeError):  # no writable cache directory
+        compiled._cache = KernelCache(function, __file__)
+    compile_now = compiled.compile
+
+    def compile_excused(signature: Any) -> Any:
+        with global_compiler_lock, excused():
+            return compile_now(signature)
+
+    compiled.compile = compile_excused
     return cast(_F, compiled)
-
-
-def _load(cache: Any, signature: Any, context: Any) -> Any:
-    """Load cached machine code without first importing all of numba's compiler, as numba would.
-
-    That import takes longer than most commands. Running a kernel needs only the runtime.
-    """
-    rtsys.initialize(context)
-    with cache._guard_against_spurious_io_errors():
-        return cache._load_overload(signature, context)
 
 
 def kernel(function: _F) -> _F:
@@ -59,6 +58,7 @@ def inner_kernel(function: _F) -> _F:
 
 def template(function: _F) -> _F:
     """Code that is copied into each kernel that calls it, before any of it is optimised."""
+    file_digest(function.__code__.co_filename)
     return cast(_F, numba.njit(inline="always")(function))
 
 

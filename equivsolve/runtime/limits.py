@@ -4,6 +4,10 @@ A `Budget` is entered once, at the top of a public call. Code below it calls `ch
 every few tenths of a second and `require_memory` before a large allocation. Kernels are either
 called on small pieces of work or run by `in_threads` and poll a stop flag, so that a time limit and
 Ctrl-C both take effect promptly.
+
+A memory limit is a ceiling on what the process holds. `require_memory` refuses what would pass it,
+and `checkpoint` notices when many small allocations have. Neither ends the budget: whoever catches
+the error may drop what it was building and try something smaller.
 """
 
 import math
@@ -11,23 +15,33 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from numbers import Real
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
 from equivsolve.errors import InputError, LimitError
+from equivsolve.runtime.footprint import give_back, held, machine_memory
 from equivsolve.runtime.jit import Array
 
 _T = TypeVar("_T")
+_LOOK_SECONDS = 0.02  # a look at the process takes some 30 µs, and a core fills 2 GB in a second
+_WORTH_A_LOOK = 1_000_000  # bytes: a smaller allocation costs less than the look would
+_LEAST_ROOM = 32_000_000  # bytes for the work under a limit that the interpreter alone would fill
+
+
+class Abandoned(BaseException):
+    """Nobody waits for this work any more. Like Ctrl-C, it is no finding about the codes."""
 
 
 class Budget:
-    """The limits of one call. Unless `detached`, it stays within the budget in force."""
+    """The limits of one call. Unless `detached`, it stays within the budget in force.
+
+    The memory limit is on what the call adds to the process or, with `whole_process`, on all of it.
+    Once `unwanted` returns true, the next checkpoints raise `Abandoned`.
+    """
 
     def __init__(
         self,
@@ -37,6 +51,8 @@ class Budget:
         threads: int | None = None,
         progress: Callable[[str], None] | None = None,
         detached: bool = False,
+        whole_process: bool = False,
+        unwanted: Callable[[], bool] | None = None,
     ) -> None:
         for name, value in (("time", time_limit), ("memory", memory_limit)):
             if value is not None and not (isinstance(value, Real) and value >= 0):
@@ -49,10 +65,18 @@ class Budget:
         self.progress: Callable[[str], None] | None = progress
         self.phases: dict[str, float] = {}
         self._open: list[str] = []
-        self._since = 0.0
+        self._since = self._next_look = 0.0
+        self._unwanted: Callable[[], bool] | None = unwanted or (outer._unwanted if outer else None)
+        self._refusals: list[str] = outer._refusals if outer and memory_limit is None else []
+        self._ceiling: float = math.inf
+        if not outer or memory_limit is not None:
+            start = held()
+            room = max(self.memory - start * whole_process, min(self.memory, _LEAST_ROOM))
+            self._ceiling = start + room
         if outer:
             self.progress = progress or outer.progress
-            self.memory = min(self.memory, outer.memory)
+            if outer._ceiling <= self._ceiling:
+                self.memory, self._ceiling = outer.memory, outer._ceiling
             if outer.deadline < self.deadline:
                 self.deadline, self.time_limit = outer.deadline, outer.time_limit
 
@@ -64,6 +88,38 @@ class Budget:
             yield self
         finally:
             _current.reset(token)
+
+    def excess(self) -> float:
+        """By how many bytes the process is over the memory limit. Negative if it is under."""
+        return held() - self._ceiling
+
+    def out_of_time(self, doing: str | None) -> LimitError:
+        message = f"the time limit of {self.time_limit:g} s ran out" + f" ({doing})" * bool(doing)
+        return LimitError(", after ".join([message, *self._refusals]))
+
+    def out_of_memory(self, doing: str | None) -> LimitError:
+        message = f"the memory limit of {format_bytes(self.memory)} ran out"
+        return LimitError(message + f" ({doing})" * bool(doing))
+
+    def _fits(self, size: int, purpose: str) -> bool:
+        if self.excess() + size > 0 and size <= self.memory:
+            give_back()
+        if size <= self.memory and self.excess() + size <= 0:
+            return True
+        self._refusals[:] = [f"the memory limit of {format_bytes(self.memory)} ruled out {purpose}"]
+        return False
+
+    def _look(self, now: float) -> None:
+        doing = self._open[-1] if self._open else None
+        if self._unwanted and self._unwanted():
+            raise Abandoned
+        if now >= self.deadline:
+            raise self.out_of_time(doing)
+        # The first look is skipped, so that short work pays for none.
+        fits = not self._next_look or self._fits(0, doing or "a step")
+        self._next_look = min(self.deadline, (now if fits else time.monotonic()) + _LOOK_SECONDS)
+        if not fits:
+            raise self.out_of_memory(doing)
 
     def _turn(self, entering: str | None) -> None:
         now = time.monotonic()
@@ -81,18 +137,6 @@ class Budget:
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
-@cache
-def machine_memory() -> int:
-    """Bytes that a run may plan on: three quarters of the machine's, or of its container's."""
-    import psutil
-
-    total = int(psutil.virtual_memory().total)
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
-    return total * 3 // 4
-
-
 def cores() -> int:
     """The cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
@@ -106,26 +150,30 @@ def threads() -> int:
 
 
 def memory() -> int:
-    """How many bytes the work in hand may use."""
+    """The memory limit in bytes. It is the same throughout a call, whatever is in use."""
     budget = _current.get()
     return budget.memory if budget else machine_memory()
 
 
 def checkpoint() -> None:
-    """Raise `LimitError` if the time is up."""
+    """Raise `LimitError` if the time is up, or if the process is over the memory limit."""
     budget = _current.get()
-    if budget and time.monotonic() >= budget.deadline:
-        doing = f" ({budget._open[-1]})" if budget._open else ""
-        raise LimitError(f"the time limit of {budget.time_limit:g} s ran out{doing}")
+    if budget and (now := time.monotonic()) >= budget._next_look:
+        budget._look(now)
 
 
 def require_memory(size: int, purpose: str) -> None:
-    """Raise `LimitError`, with the estimate, if `size` bytes are more than may be used."""
-    if size > memory():
-        raise LimitError(
-            f"{purpose} needs about {format_bytes(size)}, "
-            f"over the memory limit of {format_bytes(memory())}"
-        )
+    """Raise `LimitError`, with the estimate, unless `size` more bytes fit beside those in use."""
+    budget, limit = _current.get(), memory()
+    if size <= min(limit, _WORTH_A_LOOK) or (
+        budget._fits(size, purpose) if budget else size <= limit
+    ):
+        return
+    beside = "which with what is in use is " * (size <= limit)
+    raise LimitError(
+        f"{purpose} needs about {format_bytes(size)}, "
+        f"{beside}over the memory limit of {format_bytes(limit)}"
+    )
 
 
 def format_bytes(size: int) -> str:

@@ -10,7 +10,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,11 +18,11 @@ from functools import partial
 from itertools import islice
 from multiprocessing.connection import Connection, Pipe, wait
 from queue import Empty, SimpleQueue
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any, Self, TypeVar
 
 from equivsolve.errors import InputError
-from equivsolve.runtime.limits import Budget, checkpoint, threads
+from equivsolve.runtime.limits import Abandoned, Budget, checkpoint, threads
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
@@ -120,16 +120,28 @@ class Workers:
     def _on_cluster(
         self, client: Any, function: Callable[[_T], _R], tasks: Iterable[_T]
     ) -> Generator[tuple[_T, _R | Lost], None, None]:
+        running: dict[Any, _T] = {}
+        try:
+            yield from self._submitted(client, function, iter(tasks), running)
+        finally:
+            for future in running:  # the scheduler then cancels it, which its task will notice
+                future.release()
+
+    def _submitted(
+        self,
+        client: Any,
+        function: Callable[[_T], _R],
+        waiting: Iterator[_T],
+        running: dict[Any, _T],
+    ) -> Iterator[tuple[_T, _R | Lost]]:
         from distributed import KilledWorker
 
-        waiting = iter(tasks)
-        running: dict[Any, _T] = {}
         finished: SimpleQueue[Any] = SimpleQueue()
         window = 16 + 2 * sum(client.nthreads().values())
         while client.status == "running":
             for task in islice(waiting, window - len(running)):
                 # As part of the function, a task is not searched for Dask's own keys.
-                future = client.submit(partial(_call, function, task, 1), pure=False)
+                future = client.submit(partial(_call_on_cluster, function, task), pure=False)
                 running[future] = task
                 future.add_done_callback(finished.put)
             if not running:
@@ -189,8 +201,14 @@ def python_command(module: str, function: str) -> list[str]:
 
 class _Worker(Tethered):
     def __init__(self, threads: int) -> None:
-        # A killed task cannot remove its temporary files, so they go where `stop` can.
-        self._scratch = TemporaryDirectory(prefix="equivsolve-", ignore_cleanup_errors=True)
+        # A killed task cannot remove its temporary files, so they go to a folder that a shell
+        # removes when its pipe from this process closes, however this process ends.
+        scratch = mkdtemp(prefix="equivsolve-")
+        self._sweeper = subprocess.Popen(
+            ["/bin/sh", "-c", 'read line; rm -rf -- "$0"', scratch],
+            stdin=subprocess.PIPE,
+            process_group=0,
+        )
         self.pipe, theirs = Pipe()
         with theirs:
             command = [*python_command(__name__, "_serve"), str(theirs.fileno())]
@@ -199,13 +217,13 @@ class _Worker(Tethered):
                 threads,
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
-                env={"TMPDIR": self._scratch.name},
+                env={"TMPDIR": scratch},
             )
 
     def stop(self) -> None:
         super().stop()
         self.pipe.close()
-        self._scratch.cleanup()
+        self._sweeper.communicate()
 
 
 def _serve(descriptor: str) -> None:
@@ -221,13 +239,26 @@ def _serve(descriptor: str) -> None:
             pipe.send(reply)
 
 
-def _call(function: Callable[[_T], _R], task: _T, threads: int) -> tuple[Any, Exception | None]:
+def _call(
+    function: Callable[[_T], _R], task: _T, threads: int, unwanted: Callable[[], bool] | None = None
+) -> tuple[Any, Exception | None]:
     """The result or the exception, as a value, to be told apart from a failure of the transport."""
     try:
-        with Budget(threads=threads).active():
+        with Budget(threads=threads, unwanted=unwanted).active():
             return function(task), None
+    except Abandoned:
+        return Lost("its task was cancelled"), None
     except Exception as error:
         return None, error
+
+
+def _call_on_cluster(function: Callable[[_T], _R], task: _T) -> tuple[Any, Exception | None]:
+    """Dask cannot stop a task that has begun. It only marks it, so the task has to look."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    record = worker.state.tasks[worker.get_current_task()]
+    return _call(function, task, 1, lambda: record.state == "cancelled")
 
 
 def _connect(address: str) -> Any:

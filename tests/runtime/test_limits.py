@@ -15,7 +15,6 @@ from equivsolve import (
     LimitError,
     Status,
     automorphisms,
-    limits,
     solve,
     verify,
     witnesses,
@@ -28,6 +27,8 @@ from equivsolve.instances import (
     quadratic_residue_code,
     random_code,
 )
+from equivsolve.runtime import limits
+from equivsolve.runtime.limits import Abandoned, Budget, checkpoint, require_memory
 
 
 @pytest.fixture
@@ -86,6 +87,54 @@ def test_too_little_memory_gives_unknown():
     code = random_code(60, 30)
     result = solve(code, disguise(code), method="direct", memory_limit=10**5)
     assert result.status == Status.UNKNOWN and "memory limit" in result.reason
+
+
+@pytest.fixture
+def process(monkeypatch):
+    """Stands in for the size of this process."""
+    process = SimpleNamespace(size=200_000_000)
+    monkeypatch.setattr(limits, "held", lambda: process.size)
+    monkeypatch.setattr(limits, "give_back", lambda: None)
+    return process
+
+
+@pytest.mark.parametrize(("whole_process", "room"), [(False, 300_000_000), (True, 100_000_000)])
+def test_what_is_in_use_counts_against_the_memory_limit(process, whole_process, room):
+    with Budget(memory_limit=300_000_000, whole_process=whole_process).active():
+        require_memory(room, "a table")
+        process.size += 10_000_000
+        with (
+            Budget(memory_limit=10**9).active(),
+            pytest.raises(LimitError, match=r"in use.*300 MB"),
+        ):
+            require_memory(room, "a table")
+        require_memory(room - 10_000_000, "a smaller one")
+
+
+def test_growth_is_noticed_and_work_goes_on_once_it_is_dropped(process, ticking):
+    with Budget(10, 50_000_000).active():
+        checkpoint()
+        process.size += 60_000_000
+        with pytest.raises(LimitError, match="memory limit of 50 MB ran out"):
+            checkpoint()
+        process.size -= 60_000_000
+        checkpoint()
+        with pytest.raises(LimitError, match=r"time limit .* after the memory limit of 50 MB"):
+            for _ in range(10):
+                checkpoint()
+
+
+def test_real_memory_is_seen():
+    with Budget(memory_limit=60_000_000).active():
+        require_memory(40_000_000, "the first")
+        first = b"x" * 40_000_000
+        with pytest.raises(LimitError, match="the second"):
+            require_memory(len(first), "the second")
+
+
+def test_unwanted_work_stops_under_inner_budgets_too():
+    with Budget(unwanted=lambda: True).active(), pytest.raises(Abandoned):
+        solve(hamming_code(3), hamming_code(3), time_limit=100)
 
 
 def test_ctrl_c_stops_a_long_run_cleanly():

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import psutil
 import pytest
-from worker_tasks import describe, eventually, gone, misbehave
+from worker_tasks import describe, eventually, gone, misbehave, spin
 
 from equivsolve import InputError
 from equivsolve.runtime import workers
-from equivsolve.runtime.limits import Budget
+from equivsolve.runtime.limits import Abandoned, Budget
 from equivsolve.runtime.workers import Lost, Workers
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1] / "support")}
@@ -61,14 +61,18 @@ def test_an_unguarded_script_leaves_no_orphans(tmp_path, how):
         "    list(pool.map(worker_tasks.hold_the_gil, [sys.argv[1]] * 2))\n"
     )
     command = [sys.executable, script, tmp_path / "busy"]
-    with subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.DEVNULL) as parent:
+    (scratch := tmp_path / "scratch").mkdir()
+    environment = ENVIRONMENT | {"TMPDIR": str(scratch)}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as parent:
         try:
             eventually(lambda: len(list(tmp_path.glob("busy.*"))) == 2)
+            assert len(list(scratch.iterdir())) == 2
             family = psutil.Process(parent.pid).children(recursive=True)
         finally:
             parent.send_signal(how)
     assert len(family) >= 2
     eventually(lambda: all(map(gone, family)))
+    assert not list(scratch.iterdir())
 
 
 def test_bad_settings(monkeypatch):
@@ -115,6 +119,11 @@ def test_a_real_cluster(tmp_path, run):
             assert sum(worker.process.poll() == -signal.SIGKILL for worker in started) == 1
             with pytest.raises(InputError, match="a bad task"):
                 list(pool.map(misbehave, [("raise", "")]))
+
+            marker = tmp_path / "spinning"
+            with Budget(unwanted=marker.exists).active(), pytest.raises(Abandoned):
+                list(pool.map(spin, [str(marker)]))
+            eventually(lambda: not marker.exists(), 30)
 
             options = ["--scheduler", address, "--journal", tmp_path / "log", "--peer", "bliss"]
             code, out, _ = run("bench", "--case", "e8e8-d16", "--json", *options)

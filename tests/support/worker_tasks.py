@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from equivsolve.errors import InputError
-from equivsolve.runtime.limits import threads
+from equivsolve.runtime.limits import checkpoint, threads
 
 
 def describe(number):
@@ -29,6 +29,14 @@ def misbehave(task):
 def hold_the_gil(marker):
     Path(f"{marker}.{os.getpid()}").touch()
     sum(range(sys.maxsize))
+
+
+def spin(marker):
+    Path(marker).touch()
+    try:
+        eventually(checkpoint)
+    finally:
+        Path(marker).unlink()
 
 
 def eventually(condition, seconds=60):
