@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from equivsolve.verifier import verify
     from equivsolve.witness import Notion, Witness
 
+    __version__: str
+
 __all__ = [
     "Builder",
     "Classification",
@@ -61,10 +63,12 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("equivsolve")
         if name not in _HOMES:
             raise AttributeError(f"module 'equivsolve' has no attribute {name!r}")
         value = globals()[name] = getattr(import_module(f"equivsolve.{_HOMES[name]}"), name)
         return value
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, "__version__"]

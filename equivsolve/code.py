@@ -9,6 +9,7 @@ import numpy as np
 from equivsolve.algebra.arrays import as_elements
 from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.field import Field
+from equivsolve.errors import InputError
 from equivsolve.runtime.jit import Array
 
 Polynomial = int | str | Sequence[int]
@@ -20,8 +21,21 @@ class Code:
     Codes are immutable, and equal when they hold the same words, whatever rows they were made from.
     """
 
-    def __init__(self, _field: Field, _rows: Array, _is_check: bool) -> None:
+    def __init__(
+        self,
+        _field: Field,
+        _rows: Array | None = None,
+        _is_check: bool = False,
+        _polynomial: tuple[int, ...] | None = None,
+        **_misplaced: object,
+    ) -> None:
+        if not isinstance(_field, Field) or _rows is None or _misplaced:
+            raise InputError(
+                "say what the rows are: use Code.from_generator(matrix, q) or "
+                "Code.from_check(matrix, q), or read_code for a file"
+            )
         self._field = _field
+        self._polynomial = _polynomial or _field.polynomial
         self._rows = _rows  # as supplied; besides spanning the space, they are only ever a hint
         self._is_check = _is_check
         self._reduced: tuple[Echelon, bool] | None = None
@@ -31,14 +45,15 @@ class Code:
         cls, matrix: Any, q: int | None = None, *, polynomial: Polynomial | None = None
     ) -> "Code":
         """The code that the rows span. They need not be independent."""
-        return cls(*as_elements(matrix, q, polynomial), False)
+        field, rows, own = as_elements(matrix, q, polynomial)
+        return cls(field, rows, False, own)
 
     @classmethod
     def from_check(
         cls, matrix: Any, q: int | None = None, *, polynomial: Polynomial | None = None
     ) -> "Code":
         """The words that are orthogonal to every row."""
-        return cls(*as_elements(matrix, q, polynomial), True)
+        return cls.from_generator(matrix, q, polynomial=polynomial).dual()
 
     @property
     def q(self) -> int:
@@ -64,7 +79,7 @@ class Code:
         return space.rows.copy() if is_dual else space.dual().rows
 
     def dual(self) -> "Code":
-        return Code(self._field, self._rows, not self._is_check)
+        return Code(self._field, self._rows, not self._is_check, self._polynomial)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Code):
@@ -91,6 +106,19 @@ class Supplied(NamedTuple):
 
 def supplied(code: Code) -> Supplied:
     return Supplied(code._rows, code._is_check)
+
+
+def polynomial_of(code: Code) -> tuple[int, ...]:
+    """The polynomial that the user wrote it under, from the constant term up.
+
+    It matters only for what is shown to them. The rows are in the Conway basis all the same.
+    """
+    return code._polynomial
+
+
+def is_reduced(code: Code) -> bool:
+    """Whether `compact`, and so the dimension, is known already."""
+    return code._reduced is not None
 
 
 def compact(code: Code) -> tuple[Echelon, bool]:

@@ -35,15 +35,18 @@ class EntryError(InputError):
 
 def as_elements(
     matrix: Any, q: int | None, polynomial: int | str | Sequence[int] | None
-) -> tuple[Field, Array]:
-    """The field, and a fresh C-ordered 2-D array of its elements in the Conway basis."""
+) -> tuple[Field, Array, tuple[int, ...]]:
+    """The field, a fresh C-ordered 2-D array of its elements in the Conway basis, and the
+    polynomial that they were given under."""
     listed = isinstance(matrix, list | tuple)
     for kind in set(map(type, matrix)) if listed else (type(matrix),):
         if hasattr(kind, "irreducible_poly"):
             q, polynomial = _galois_field(kind, q, polynomial)
     field = field_of(2 if q is None else q)
     advice = "; pass the field size as q" if q is None else ""
-    table = None if polynomial is None else to_conway(field, coefficients(polynomial, field))
+    own = field.polynomial if polynomial is None else coefficients(polynomial, field)
+    own = own if field.m > 1 else field.polynomial
+    table = None if own == field.polynomial else to_conway(field, own)
     if hasattr(matrix, "tocoo") and len(matrix.shape) == 2:
         check_shape(*matrix.shape)
         sparse = matrix.tocoo(copy=True)
@@ -57,7 +60,7 @@ def as_elements(
         rows[sparse.row, sparse.col] = data
     else:
         rows = elements(_dense(matrix, field), field, advice)
-    return field, rows if table is None else table[rows]
+    return field, rows if table is None else table[rows], own
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -226,3 +229,9 @@ def to_conway(field: Field, polynomial: tuple[int, ...]) -> Array:
     if not table[1:].all():  # no root, or one that lies in a subfield
         raise InputError(f"{polynomial_text(polynomial)} is reducible over GF({field.p})")
     return table
+
+
+@lru_cache(maxsize=32)
+def from_conway(field: Field, polynomial: tuple[int, ...]) -> Array:
+    """The inverse of `to_conway`."""
+    return np.argsort(to_conway(field, polynomial)).astype(field.dtype)

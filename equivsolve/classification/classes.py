@@ -1,5 +1,6 @@
 """`classify`: from a collection to its classes, with a witness for every member."""
 
+import reprlib
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import nullcontext
@@ -33,6 +34,10 @@ class EquivalenceClass:
     entry: int | None
     """The place of the representative in `against`, or None."""
 
+    def __repr__(self) -> str:
+        members = reprlib.repr(self.members)
+        return f"<EquivalenceClass of {self.representative}: members={members}, entry={self.entry}>"
+
 
 @dataclass(frozen=True, slots=True)
 class Undecided:
@@ -53,6 +58,12 @@ class Classification:
     undecided: tuple[Undecided, ...]
     resumed: int = field(default=0, compare=False)
     """How many tasks were taken from the journal."""
+
+    def __repr__(self) -> str:
+        codes, classes = sum(len(found.members) for found in self.classes), len(self.classes)
+        return (
+            f"<Classification: codes={codes}, classes={classes}, undecided={len(self.undecided)}>"
+        )
 
 
 def classify(

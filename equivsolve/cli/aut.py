@@ -36,11 +36,11 @@ def execute(args: argparse.Namespace) -> int:
     except LimitError as error:
         group = group_of(codes[0].n if codes else 0, [], None, f"only a subgroup: {error}")
     sys.set_int_max_str_digits(0)  # n! is a possible order
-    print(_json(group, args.notion) if args.json else _text(group))
+    print(_json(group, codes, args.notion) if args.json else _text(group, codes))
     return YES if group.complete else UNKNOWN
 
 
-def _json(group: Group, notion: str) -> str:
+def _json(group: Group, codes: list[Code], notion: str) -> str:
     plain = notion == "permutation"
     return json.dumps(
         {
@@ -49,14 +49,16 @@ def _json(group: Group, notion: str) -> str:
             "notion": notion,
             "complete": group.complete,
             "order": group.order,
-            "generators": [g.permutation if plain else witness_json(g) for g in group.generators],
+            "generators": [
+                g.permutation if plain else witness_json(g, codes[0]) for g in group.generators
+            ],
             "orbits": group.orbits,
             "reason": group.reason,
         }
     )
 
 
-def _text(group: Group) -> str:
+def _text(group: Group, codes: list[Code]) -> str:
     orbits = (
         f"{{{', '.join(str(i + 1) for i in orbit)}}}" for orbit in group.orbits if len(orbit) > 1
     )
@@ -66,6 +68,6 @@ def _text(group: Group) -> str:
             f"order: {group.order}" if group.complete else f"order: unknown; {group.reason}",
             " ".join(["orbits:", *orbits, *[f"({alone} of one coordinate)"] * (alone > 0)]),
             "generators, counting from 1:" + " none" * (not group.generators),
-            *(f"  {witness_line(generator, cycles=True)}" for generator in group.generators),
+            *(f"  {witness_line(g, codes[0], cycles=True)}" for g in group.generators),
         ]
     )

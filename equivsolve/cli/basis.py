@@ -6,16 +6,14 @@ written as each level is finished, and a limit that runs out leaves the earlier 
 
 import argparse
 import json
-import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
 from equivsolve.algebra.field import field_of
-from equivsolve.cli.console import YES, show_progress
+from equivsolve.cli.console import YES, stream
 from equivsolve.cli.inputs import add_input_options, load_codes
-from equivsolve.cli.supervision import add_limit_options
-from equivsolve.cli.timeouts import exit_code
+from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.errors import LimitError
 from equivsolve.groebner.builder import Builder, code_of, forms_of
 from equivsolve.groebner.level import Level
@@ -45,13 +43,12 @@ def execute(args: argparse.Namespace) -> int:
             forms.require(args.level, 4 * len(forms.columns) * whole_matphi)
             for piece in (_json if args.json else _text)(builder, args.level, parts):
                 checkpoint()
-                show_progress("")
-                sys.stdout.write(piece)
+                stream(piece)
         except LimitError as error:
             raise LimitError(f"{error}; --level and --only ask for less") from None
         return YES
 
-    return exit_code(args, work)
+    return supervised(args, work)
 
 
 def _level(text: str) -> int:

@@ -10,7 +10,8 @@ from typing import Any
 from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, classify
 from equivsolve.cli.console import ERROR, UNKNOWN, YES, note, printable
 from equivsolve.cli.inputs import add_input_options, reading_options
-from equivsolve.cli.options import add_search_options, check_output, witness_json, witness_line
+from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.outputs import check_output, overwriting, same_file
 from equivsolve.cli.supervision import positive, supervised
 from equivsolve.code import supplied
 from equivsolve.errors import InputError, LimitError
@@ -39,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--memory-limit", type=positive, metavar="GB", help="for one comparison")
     add_search_options(parser)
     add_input_options(parser)
-    parser.epilog = "Exit codes: 0 all decided, 2 error or an unreadable file, 3 undecided pairs."
+    parser.epilog = "Exit codes: 0 all decided, 2 error or an unreadable file, 3 a limit ran out."
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -56,7 +57,9 @@ def execute(args: argparse.Namespace) -> int:
         if args.output is not None:
             new = [report.codes[c.members[0]] for c in result.classes if c.entry is None]
             write_atomically(args.output, codes_text([r.code for r in new], [r.label for r in new]))
-    return ERROR if report.errors else UNKNOWN if result.undecided else YES
+    if len(report.errors) > report.too_large:
+        return ERROR
+    return UNKNOWN if result.undecided or report.errors else YES
 
 
 def _check_output(args: argparse.Namespace) -> None:
@@ -66,6 +69,8 @@ def _check_output(args: argparse.Namespace) -> None:
     for folder in map(os.path.realpath, args.against):
         if os.path.exists(target) and target.startswith(os.path.join(folder, "")):
             raise InputError(f"{args.output}: --output would overwrite a part of the catalogue")
+    if os.path.splitext(args.output)[1].lower() not in ("", ".txt"):
+        note(f"{args.output} will be in the native format")
 
 
 class _Report:
@@ -76,14 +81,18 @@ class _Report:
         self.codes: list[Reading] = []
         self.catalogue: list[Reading] = []
         self.errors: list[dict[str, str]] = []
+        self.too_large = 0  # how many of the errors are those of a limit
+        self._met_output = False
 
     def work(self) -> Classification:
         args = self._args
         self.codes = self._read(args.sources, "read")
-        if not self.codes:
-            raise InputError("there is no code to classify")
         if args.against:
             self.catalogue = self._read(args.against, "the catalogue has")
+        if self._met_output and not self._output_is_a_copy():
+            raise overwriting(args.output)
+        if not self.codes:
+            raise (LimitError if self.too_large else InputError)("there is no code to classify")
         if args.scheduler:
             note(f"sending the work to {args.scheduler}; it waits there until there is a worker")
         return classify(
@@ -98,6 +107,14 @@ class _Report:
             journal=args.journal,
         )
 
+    def _output_is_a_copy(self) -> bool:
+        """Whether it is an earlier run's output: each code is still in the file that it names."""
+        sources = {reading.label: reading.code for reading in self.codes}
+        try:
+            return all(sources.get(r.name or "") == r.code for r in read_all(self._args.output))
+        except InputError:
+            return os.path.getsize(self._args.output) == 0
+
     def _read(self, sources: list[str], verb: str) -> list[Reading]:
         readings: list[Reading] = []
         files = 0
@@ -109,6 +126,7 @@ class _Report:
                 self._fail(path, str(error))
             except (LimitError, MemoryError) as error:
                 checkpoint()
+                self.too_large += 1
                 self._fail(path, f"{path}: {str(error) or 'out of memory'}")
         # One echo for each way of reading, so that no default is taken in silence.
         kinds: dict[object, Reading] = {}
@@ -121,10 +139,13 @@ class _Report:
 
     def _files(self, sources: list[str]) -> Iterator[str]:
         """Each file once. What this run writes is no input, even if it lies in a folder."""
-        seen = {os.path.realpath(path) for path in (self._args.journal, self._args.output) if path}
+        journal, output = self._args.journal, self._args.output
+        seen = {os.path.realpath(journal)} if journal else set()
         for source in sources:
             for path in self._walk(source) if source != "-" and os.path.isdir(source) else [source]:
-                if (real := os.path.realpath(path)) not in seen:
+                if output and same_file(path, output):
+                    self._met_output = os.path.exists(output)
+                elif (real := os.path.realpath(path)) not in seen:
                     seen.add(real)
                     yield path
 
@@ -170,8 +191,8 @@ class _Report:
             "n": code.n,
             "k": code.k,
             "members": [
-                {"code": self.codes[member].label, **witness_json(witness)}
-                for member, witness in zip(found.members, found.witnesses, strict=True)
+                {"code": self.codes[i].label, **witness_json(witness, self.codes[i].code)}
+                for i, witness in zip(found.members, found.witnesses, strict=True)
             ],
         }
 
@@ -207,7 +228,8 @@ class _Report:
             )
             pairs = list(zip(found.members, found.witnesses, strict=True))
             for member, witness in pairs if known else pairs[1:]:
-                yield f"  {self.codes[member].label}: {witness_line(witness, cycles=False)}"
+                reading = self.codes[member]
+                yield f"  {reading.label}: {witness_line(witness, reading.code, cycles=False)}"
         for pair in result.undecided:
             yield f"undecided: {self.codes[pair.code].label} and {self._other(pair)}: {pair.reason}"
 

@@ -6,6 +6,7 @@ import sys
 
 from equivsolve.cli.console import YES, note
 from equivsolve.cli.inputs import add_input_options, reading_options
+from equivsolve.cli.outputs import check_output
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.errors import InputError
 from equivsolve.formats import codes_text, read_all
@@ -32,6 +33,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     suffix = os.path.splitext(args.output or "")[1].lower()
+    if args.output not in (None, "-"):
+        check_output(args.output, [args.source])
+        if not args.to and suffix not in ("", ".txt", *_BY_SUFFIX):
+            note(f"{args.output} will be in the native format; --to names the others")
 
     def work() -> str:
         readings = read_all(args.source, **reading_options(args))

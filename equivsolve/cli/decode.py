@@ -8,17 +8,17 @@ import numpy as np
 
 from equivsolve.algebra.arrays import coefficients, polynomial_text, to_conway
 from equivsolve.algebra.field import Field, field_of
-from equivsolve.cli.console import NO, YES, note, show_progress
+from equivsolve.cli.console import NO, YES, note, stream
 from equivsolve.cli.inputs import add_input_options, load_codes
-from equivsolve.cli.supervision import add_limit_options
-from equivsolve.cli.timeouts import exit_code
+from equivsolve.cli.supervision import add_limit_options, supervised
+from equivsolve.code import polynomial_of
 from equivsolve.errors import InputError
 from equivsolve.groebner.builder import Builder, as_vector
 from equivsolve.groebner.words import psi
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit codes: 0 decoded, 1 more than t errors, 2 error, 3 time ran out."
+    parser.epilog = "Exit codes: 0 decoded, 1 more than t errors, 2 error, 3 a limit ran out."
     parser.add_argument("code", metavar="A")
     parser.add_argument("word", metavar="WORD", help="such as 10110, 1,0,12 or x1*x3^2")
     parser.add_argument(
@@ -34,13 +34,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    return exit_code(args, lambda: _decode(args))
+    return supervised(args, lambda: _decode(args))
 
 
 def _decode(args: argparse.Namespace) -> int:
     (code,) = load_codes(args, [args.code])
     field, builder = field_of(code.q), Builder(code)
-    polynomial = coefficients(args.polynomial, field) if args.polynomial else field.polynomial
+    polynomial = coefficients(args.polynomial, field) if args.polynomial else polynomial_of(code)
     inward = to_conway(field, polynomial)
     if field.m > 1:
         note(f"words are written modulo {polynomial_text(polynomial)}")
@@ -63,8 +63,7 @@ def _decode(args: argparse.Namespace) -> int:
         )
     status = "too_many_errors" if decoded is None else "decoded"
     report = {"version": 1, "status": status, "codeword": codeword, "error": error, "t": t}
-    show_progress("")
-    print(json.dumps(report) if args.json else text)
+    stream((json.dumps(report) if args.json else text) + "\n")
     return NO if decoded is None else YES
 
 

@@ -1,4 +1,4 @@
-"""Parse the command line, run one command, and turn every failure into a message and exit code 2.
+"""Parse the command line, run one command, and turn every failure into a message and an exit code.
 
 A command is a module with `configure(parser)` and `execute(args) -> exit code`. Only the chosen one
 is imported.
@@ -9,11 +9,18 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from equivsolve.cli.console import ERROR, INTERRUPTED, PIPE_CLOSED, announcing_compilation, note
+import equivsolve
+from equivsolve.cli.console import (
+    ERROR,
+    INTERRUPTED,
+    PIPE_CLOSED,
+    UNKNOWN,
+    announcing_compilation,
+    note,
+)
 from equivsolve.errors import InputError, LimitError
 
 COMMANDS = {
@@ -31,6 +38,17 @@ COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A command refuses its own unknown options, so that the message points to its help."""
+        parsed, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            from difflib import get_close_matches
+
+            close = get_close_matches(unknown[0].partition("=")[0], self._option_string_actions, 1)
+            guess = f" (did you mean {close[0]}?)" if close else ""
+            self.error(f"unrecognized arguments: {' '.join(unknown)}{guess}")
+        return parsed, []
+
     def error(self, message: str) -> NoReturn:
         note(f"{self.prog}: {message}; see {self.prog} --help")
         self.exit(ERROR)
@@ -52,40 +70,40 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
-    parser = _parser(arguments[0] if arguments else None)
+    parser = _parser(next((word for word in arguments if not word.startswith("-")), None))
     try:
         args = parser.parse_args(arguments)
     except SystemExit as stop:
         return ERROR if stop.code else 0
     if args.version:
-        from importlib.metadata import version
-
-        print("equivsolve", version("equivsolve"))
+        print("equivsolve", equivsolve.__version__)
         return 0
     if args.command is None:
         parser.print_help(sys.stderr)
         return ERROR
     with announcing_compilation():
-        code = int(args.execute(args))
-    sys.stdout.flush()
-    return code
+        return int(args.execute(args))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
     try:
-        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+        code = _dispatch(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+        return code
     except KeyboardInterrupt:
         note("equivsolve: interrupted")
         return INTERRUPTED
     except BrokenPipeError:
         return PIPE_CLOSED
-    except (InputError, LimitError) as error:
+    except (LimitError, MemoryError) as error:
+        note(f"equivsolve: {error if isinstance(error, LimitError) else 'out of memory'}")
+        return UNKNOWN
+    except InputError as error:
         note(f"equivsolve: {error}")
-    except MemoryError:
-        note("equivsolve: out of memory")
     except OSError as error:
-        note(f"equivsolve: {error.filename}: {error.strerror}" if error.filename else f"{error}")
+        place = f"{error.filename}: " if error.filename else ""
+        note(f"equivsolve: {place}{error.strerror or error}")
     except Exception as error:  # Python's own exit code, 1, would read as "not equivalent"
         if os.environ.get("EQUIVSOLVE_TRACEBACK"):
             sys.excepthook(type(error), error, error.__traceback__)
@@ -95,13 +113,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     """The installed command."""
+    code = ERROR
+    try:
+        _prepare_streams()
+        gc.set_threshold(50_000)  # collecting during the imports would find nothing, slowly
+        code = main()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    finally:
+        # A normal exit would wait for work that a time limit abandoned, and then unload LLVM.
+        os._exit(code)
+
+
+def _prepare_streams() -> None:
+    """A closed stream gets a stand-in, lest a file take its number. Writing to that one fails."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDONLY), number)
+            if number:
+                setattr(sys, name, os.fdopen(number, "w"))
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
-    gc.set_threshold(50_000)  # collecting during the imports would find nothing, slowly
-    code = main()
-    with suppress(OSError):
-        sys.stdout.flush()
-        sys.stderr.flush()
-    # A normal exit would wait for work that a time limit abandoned, and then unload LLVM.
-    os._exit(code)

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from equivsolve.cli.console import NO, UNKNOWN, YES, note
+from equivsolve.cli.console import NO, UNKNOWN, YES, note, stream
 from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
-from equivsolve.cli.options import add_search_options, check_output, witness_json, witness_line
+from equivsolve.cli.options import add_search_options, scalars_text, witness_json, witness_line
+from equivsolve.cli.outputs import check_output
 from equivsolve.cli.supervision import add_limit_options, supervised
-from equivsolve.code import Code
+from equivsolve.code import Code, polynomial_of
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats.files import write_atomically
 from equivsolve.formats.results import result_json
@@ -80,15 +81,23 @@ def execute(args: argparse.Namespace) -> int:
     except LimitError as error:
         result = unknown(str(error), args.method, Notion(args.notion))
     report = result_json(result, pairs) if args.json or args.output else {}
-    code = (
-        snippet(result.witness, pairs[0][0].q, args.snippet)
-        if args.snippet and result.witness
-        else None
-    )
+    try:
+        _print(args, result, pairs, report)
+    finally:  # a full or closed stream must not cost the file
+        if args.output:
+            write_atomically(args.output, json.dumps(report) + "\n")
+    return _EXIT[result.status]
+
+
+def _print(args: argparse.Namespace, result: Result, pairs: _Pairs, report: dict[str, Any]) -> None:
+    code = None
+    if args.snippet and result.witness:
+        a, b = pairs[0][0], pairs[result.swapped][1]
+        code = snippet(result.witness, a.q, args.snippet, polynomial_of(a), polynomial_of(b))
     if args.json:
         print(json.dumps(report | ({"snippet": code} if args.snippet else {})), flush=True)
     else:
-        print(*_text(result), *(["", code.rstrip()] if code else []), sep="\n", flush=True)
+        print(*_text(result, pairs), *(["", code.rstrip()] if code else []), sep="\n", flush=True)
     if result.status is Status.NOT_EQUIVALENT and (hint := dimension_hint(*pairs[0])):
         note(hint)
     if args.verbose:
@@ -96,9 +105,6 @@ def execute(args: argparse.Namespace) -> int:
             note(f"relation: {relation}")
         for name, seconds in result.phases:
             note(f"{seconds:9.4f} s  {name}")
-    if args.output:
-        write_atomically(args.output, json.dumps(report) + "\n")
-    return _EXIT[result.status]
 
 
 def _read(args: argparse.Namespace) -> _Pairs:
@@ -144,14 +150,14 @@ def _coordinates(where: str, text: str, n: int) -> list[int]:
     return found
 
 
-def _text(result: Result) -> Iterator[str]:
+def _text(result: Result, pairs: _Pairs) -> Iterator[str]:
     yield result.status.replace("_", " ")
     if witness := result.witness:
         yield f"permutation: {as_list(witness.permutation)}"
         yield f"cycles:      {as_cycles(witness.permutation)}"
         what = "coordinate i of A"
         if witness.scalars is not None:
-            yield f"scalars:     {list(witness.scalars)}"
+            yield f"scalars:     {scalars_text(witness, pairs[0][0])}"
         if result.notion is Notion.SEMILINEAR:
             yield f"frobenius:   {witness.frobenius}"
             what += ", raised to the power p^frobenius"
@@ -179,11 +185,11 @@ def _list_all(args: argparse.Namespace) -> int:
         pairs = _read(args)
         for witness in witnesses(*pairs[0], **_question(args, pairs)):
             line = (
-                json.dumps(witness_json(witness))
+                json.dumps(witness_json(witness, pairs[0][0]))
                 if args.json
-                else witness_line(witness, cycles=False)
+                else witness_line(witness, pairs[0][0], cycles=False)
             )
-            print(line + "\n", end="", flush=True)
+            stream(line + "\n")
             count += 1
 
     try:

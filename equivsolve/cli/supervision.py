@@ -1,7 +1,7 @@
 """Run a command's work under its limits, with progress and a prompt response to Ctrl-C.
 
-The work runs in a thread and checks its own deadline. The main thread waits, and gives up on it
-shortly after the deadline, which covers the steps that cannot check: imports and compilation.
+The work runs in a thread and checks its own limits. The main thread waits, and gives up on it soon
+after one is passed, which covers the steps that cannot check: imports, compilation, a large array.
 """
 
 import argparse
@@ -9,15 +9,17 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from equivsolve.cli.console import show_progress
-from equivsolve.errors import LimitError
 from equivsolve.runtime.limits import Budget
 
 _T = TypeVar("_T")
-_GRACE = 0.4
+_GRACE = 0.4  # seconds for the work to notice its deadline, and to report what it has found
+_SLACK = 0.2  # the same for memory, as a share of the limit
+_POLL = 0.02  # seconds, in which the process grows by 40 MB at the most
+_TIDYING = 2.0  # seconds after Ctrl-C for the work to stop its workers and to remove its files
 
 
 def positive(text: str) -> float:
@@ -34,7 +36,10 @@ def positive(text: str) -> float:
 def add_limit_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=positive, metavar="S", help="seconds (default: none)")
     parser.add_argument(
-        "--memory-limit", type=positive, metavar="GB", help="default: 3/4 of the machine's memory"
+        "--memory-limit",
+        type=positive,
+        metavar="GB",
+        help="for the process (default: 3/4 of the machine's memory)",
     )
 
 
@@ -47,7 +52,10 @@ def supervised(args: argparse.Namespace, work: Callable[[], _T]) -> _T:
         doing = name
 
     memory = None if args.memory_limit is None else int(args.memory_limit * 1e9)
-    budget = Budget(args.time_limit, memory, progress=report)
+    over = threading.Event()
+    budget = Budget(
+        args.time_limit, memory, progress=report, whole_process=True, unwanted=over.is_set
+    )
     outcome: Future[_T] = Future()
 
     def target() -> None:
@@ -57,19 +65,24 @@ def supervised(args: argparse.Namespace, work: Callable[[], _T]) -> _T:
         except BaseException as error:
             outcome.set_exception(error)
 
-    started = time.monotonic()
-    worker = threading.Thread(target=target, daemon=True)
-    worker.start()
+    started, shown = time.monotonic(), ""
+    threading.Thread(target=target, daemon=True).start()
     try:
         while True:
-            worker.join(0.1)
+            wait([outcome], _POLL)
             if outcome.done():
                 return outcome.result()
             now = time.monotonic()
             if now > budget.deadline + _GRACE:
-                raise LimitError(f"the time limit of {budget.time_limit:g} s ran out ({doing})")
-            if now - started > 1:
-                show_progress(f"{now - started:.0f} s: {doing}")
+                raise budget.out_of_time(doing)
+            if budget.excess() > _SLACK * budget.memory:
+                raise budget.out_of_memory(doing)
+            if now - started > 1 and (line := f"{now - started:.0f} s: {doing}") != shown:
+                show_progress(shown := line)
+    except KeyboardInterrupt:
+        over.set()
+        wait([outcome], _TIDYING)
+        raise
     finally:
-        budget.deadline = 0.0
+        over.set()
         show_progress("")

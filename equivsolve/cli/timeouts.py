@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from equivsolve.cli.console import UNKNOWN, note
 from equivsolve.cli.supervision import supervised
-from equivsolve.errors import LimitError
+from equivsolve.errors import InputError, LimitError
 
 
 def exit_code(args: argparse.Namespace, work: Callable[[], int]) -> int:
@@ -16,6 +16,6 @@ def exit_code(args: argparse.Namespace, work: Callable[[], int]) -> int:
         return supervised(args, work)
     except LimitError as error:
         if args.time_limit is None or time.monotonic() - started < args.time_limit:
-            raise
+            raise InputError(str(error)) from None
         note(f"equivsolve: {error}")
         return UNKNOWN

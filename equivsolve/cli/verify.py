@@ -5,11 +5,12 @@ import json
 import os
 import re
 
+from equivsolve.algebra.arrays import to_conway
 from equivsolve.algebra.field import field_of
 from equivsolve.cli.console import NO, UNKNOWN, YES, note
 from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
 from equivsolve.cli.supervision import add_limit_options, supervised
-from equivsolve.code import Code, digest_of
+from equivsolve.code import Code, digest_of, polynomial_of
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats.files import decode, read_bytes
 from equivsolve.formats.results import Claim, parse_result
@@ -37,7 +38,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--also", nargs=2, action="append", default=[], metavar=("A2", "B2"), help="a further pair"
     )
-    parser.add_argument("--scalars", metavar="LIST", help="one for each coordinate of A")
+    parser.add_argument(
+        "--scalars", metavar="LIST", help="one for each coordinate of A, written as A's entries are"
+    )
     parser.add_argument("--frobenius", type=int, metavar="F", help="raise entries to the power p^F")
     parser.add_argument("--swap", action="store_true", help="the witness takes A to B2, A2 to B")
     parser.add_argument(
@@ -115,8 +118,10 @@ def _claim(args: argparse.Namespace, a: Code) -> Claim:
         place = "--scalars"
         scalars = None
         if args.scalars is not None:
-            least = -a.q if field_of(a.q).m == 1 else 0
-            scalars = tuple(s + a.q if least < s < 0 else s for s in parse_integers(args.scalars))
+            field = field_of(a.q)
+            least, table = -a.q if field.m == 1 else 0, to_conway(field, polynomial_of(a))
+            typed = parse_integers(args.scalars)
+            scalars = tuple(int(table[s]) if least < s < a.q else s for s in typed)
         return Claim(Witness(permutation, scalars, args.frobenius or 0), args.swap)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

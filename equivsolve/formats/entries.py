@@ -105,7 +105,8 @@ def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
     if q is None and (q := found.suggested_q):
         remarks.append("the field is the one that the text mentions")
     field = field_of(q or 2)
-    table = _basis(found, options, field, bool(subfields), remarks) if q else None
+    own = _basis(found, options, field, bool(subfields), remarks) if q else None
+    table = to_conway(field, own) if own else None
     if not q and options.polynomial is not None:
         raise InputError(f"a polynomial needs a field{_ASK}")
     try:
@@ -121,7 +122,7 @@ def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
         row, column = error.index
         place = f"line {found.lines[row]}" if found.lines else f"row {row + 1}"
         raise InputError(f"{place}, entry {column + 1}: {error.cause}") from None
-    return Code(field, rows, role == CHECK), tuple(remarks)
+    return Code(field, rows, role == CHECK, own), tuple(remarks)
 
 
 def _common_field(subfields: list[Field], asked: int | None) -> int | None:
@@ -136,8 +137,8 @@ def _common_field(subfields: list[Field], asked: int | None) -> int | None:
 
 def _basis(
     found: Found, options: Options, field: Field, from_gap: bool, remarks: list[str]
-) -> Array | None:
-    """The table that takes the file's elements to the Conway basis, or None if they are in it."""
+) -> tuple[int, ...] | None:
+    """The polynomial that the file's elements are written under, unless it is Conway's."""
     if found.polynomial is None and options.polynomial is None:
         return None
     if field.m == 1:
@@ -154,7 +155,7 @@ def _basis(
     if used == field.polynomial:
         return None
     remarks.append(f"converted from {polynomial_text(used)} to {polynomial_text(field.polynomial)}")
-    return to_conway(field, used)
+    return used
 
 
 def _reduced(values: Array, field: Field, remarks: list[str]) -> Array:

@@ -1,6 +1,7 @@
 """Get bytes from a file or standard input, decode them, and write files atomically."""
 
 import codecs
+import errno
 import os
 import re
 import stat
@@ -27,6 +28,8 @@ _SIGNATURES = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which is never loaded",
 }
 _ANY_SIGNATURE = tuple(start for starts in _SIGNATURES for start in starts)
+_BINARY_SUFFIXES = {".npy", ".npz", ".mat", ".h5", ".hdf5", ".pkl", ".pickle", ".sobj", ".pdf"}
+_BINARY_SUFFIXES |= {".xls", ".xlsx", ".ods", ".gz", ".bz2", ".xz", ".zst", ".zip"}
 # What word processors, web pages and East Asian keyboards put in place of ASCII.
 _PLAIN = {
     **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
@@ -36,6 +39,19 @@ _PLAIN = {
     **dict.fromkeys([0x201C, 0x201D], '"'),
     **{0xFEE0 + c: chr(c) for c in range(0x21, 0x7F)},
 }
+
+
+def split_source(source: str | PathLike[str]) -> tuple[str, str | None]:
+    """The path, and what follows its colon. A file whose own name has a colon comes first."""
+    text = os.fspath(source) if isinstance(source, str | PathLike) else None
+    if not isinstance(text, str) or "\0" in text:
+        raise InputError(f"expected a file name, not {type(source).__name__}")
+    at = len(text)
+    if ":" in text and not os.path.exists(text):
+        while (at := text.rfind(":", 0, at)) > 0:
+            if text[:at] == "-" or os.path.exists(text[:at]):
+                return text[:at], text[at + 1 :]
+    return text, None
 
 
 def read_bytes(path: str) -> bytes:
@@ -107,8 +123,18 @@ def decode(data: bytes) -> str:
     return text.replace("\f", "\n").rstrip("\x1a")
 
 
+def check_writable(path: str | PathLike[str]) -> None:
+    """Refuse a name that promises a binary format, and a read-only file, which a rename ignores."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in _BINARY_SUFFIXES:
+        raise InputError(f"{path}: equivsolve writes text, not {suffix} files; choose another name")
+    if os.path.exists(path) and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
+
+
 def write_atomically(path: str | PathLike[str], text: str) -> None:
     """Write UTF-8 text so that the file is never seen, or left, half written."""
+    check_writable(path)
     data = text.encode(errors="backslashreplace")
     mode = os.stat(path).st_mode if os.path.exists(path) else None
     if mode is not None and not stat.S_ISREG(mode):  # a pipe or a device cannot be replaced

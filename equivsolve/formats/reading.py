@@ -13,7 +13,7 @@ from equivsolve.code import Code, Polynomial, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats.detection import parse
 from equivsolve.formats.entries import Options, make_code
-from equivsolve.formats.files import read_bytes
+from equivsolve.formats.files import read_bytes, split_source
 from equivsolve.formats.found import CHECK, GENERATOR, Found, roles_of
 from equivsolve.runtime.limits import checkpoint
 
@@ -78,7 +78,7 @@ def read_one(
 ) -> Reading:
     """`read_code`, with the label and the echo."""
     options = Options(field, matrix, polynomial)
-    path, pick = _split(source)
+    path, pick = split_source(source)
     with _blaming(path):
         matrices = parse(read_bytes(path), field)
         found = _only(matrices, path) if pick is None else _picked(matrices, pick)
@@ -97,7 +97,7 @@ def read_all(
     polynomial: Polynomial | None = None,
 ) -> list[Reading]:
     """`read_codes`, with the labels and the echoes."""
-    path, pick = _split(source)
+    path, pick = split_source(source)
     if pick is not None:
         return [read_one(source, field=field, matrix=matrix, polynomial=polynomial)]
     options, readings, label = Options(field, matrix, polynomial), [], path
@@ -125,19 +125,6 @@ def _blaming(label: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
-
-
-def _split(source: Source) -> tuple[str, str | None]:
-    """The path, and what follows its colon. A file whose own name has a colon comes first."""
-    text = os.fspath(source) if isinstance(source, str | PathLike) else None
-    if not isinstance(text, str) or "\0" in text:
-        raise InputError(f"expected a file name, not {type(source).__name__}")
-    at = len(text)
-    if ":" in text and not os.path.exists(text):
-        while (at := text.rfind(":", 0, at)) > 0:
-            if text[:at] == "-" or os.path.exists(text[:at]):
-                return text[:at], text[at + 1 :]
-    return text, None
 
 
 def _is_number(pick: str) -> bool:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from equivsolve.code import Code, digest_of
+from equivsolve.algebra.arrays import polynomial_text
+from equivsolve.algebra.field import field_of
+from equivsolve.code import Code, digest_of, is_reduced, polynomial_of
 from equivsolve.errors import InputError
 from equivsolve.result import Result, Status
 from equivsolve.witness import Witness
@@ -18,7 +20,7 @@ def result_json(result: Result, pairs: Sequence[tuple[Code, Code]]) -> dict[str,
     may_reduce = result.status is not Status.UNKNOWN
 
     def identify(code: Code) -> dict[str, Any]:
-        known = may_reduce or code._reduced is not None
+        known = may_reduce or is_reduced(code)
         k, digest = (code.k, digest_of(code)) if known else (None, None)
         return {"q": code.q, "n": code.n, "k": k, "sha256": digest}
 
@@ -31,11 +33,23 @@ def result_json(result: Result, pairs: Sequence[tuple[Code, Code]]) -> dict[str,
         "permutation": None if result.permutation is None else list(result.permutation),
         "scalars": None if result.scalars is None else list(result.scalars),
         "frobenius": result.frobenius,
+        **(basis_json(result.witness, pairs[0][0]) if result.witness and pairs else {}),
         "swapped": result.swapped,
         "minimal": result.minimal,
         "basis": result.basis,
         "codes": [{"a": identify(a), "b": identify(b)} for a, b in pairs],
     }
+
+
+def basis_json(witness: Witness, code: Code) -> dict[str, Any]:
+    """In an extension field: the polynomial of `scalars`, and the scalars under the code's own."""
+    if witness.scalars is None or (field := field_of(code.q)).m == 1:
+        return {}
+    keys: dict[str, Any] = {"polynomial": polynomial_text(field.polynomial)}
+    if (own := polynomial_of(code)) != field.polynomial:
+        scalars = list(witness.scalars_under(code.q, own[::-1]) or ())
+        keys["as_given"] = {"polynomial": polynomial_text(own), "scalars": scalars}
+    return keys
 
 
 @dataclass(frozen=True)

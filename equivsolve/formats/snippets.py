@@ -1,85 +1,140 @@
 """A witness as lines to paste into another system.
 
-Every snippet defines `carry`, which takes a word of the first code to its word in the second. A
-plain permutation is also given as `perm`, in the direction of that system's own call.
+Every snippet defines `carry`, which takes a word of the first code to its word in the second, each
+under the field polynomial that it was given in. A plain permutation is also given as `perm`, in the
+direction of that system's own call.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from equivsolve.algebra.field import Field, field_of
+from equivsolve.algebra.arrays import from_conway, polynomial_text, to_conway
+from equivsolve.algebra.field import field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.spelling import gap_element, magma_field, power_element
 from equivsolve.formats.witness_text import as_list
 from equivsolve.witness import Witness
 
-
-def _sources(witness: Witness) -> list[int]:
-    """For each position of the second code, the coordinate that goes there."""
-    return list(map(int, np.argsort(witness.permutation)))
+Modulus = tuple[int, ...]
 
 
-def _entry(witness: Witness, field: Field, power: str) -> str:
-    """What coordinate i of x becomes."""
-    exponent = field.p ** (witness.frobenius % field.m)
-    entry = "x[i]" if exponent == 1 else f"x[i]{power}{exponent}"
-    return entry if witness.scalars is None else f"scalars[i] * {entry}"
+class _Map:
+    """A witness, and the polynomials of the words that it takes and gives."""
+
+    def __init__(
+        self, witness: Witness, q: int, source: Modulus | None, target: Modulus | None
+    ) -> None:
+        field = self.field = field_of(q)
+        self.witness = witness
+        self.source, self.target = source or field.polynomial, target or field.polynomial
+        self.scalars = witness.scalars_under(q, self.source[::-1])
+        self.exponent = field.p ** (witness.frobenius % field.m)
+        self.columns = np.argsort(witness.permutation).tolist()
+        self.converts = self.source != self.target
+        self.is_plain = self.scalars is None and self.exponent == 1 and not self.converts
+
+    def entry(self, power: str) -> str:
+        """What coordinate i of x becomes."""
+        entry = "x[i]" if self.exponent == 1 else f"x[i]{power}{self.exponent}"
+        return entry if self.scalars is None else f"scalars[i] * {entry}"
+
+    def converted(self, element: int) -> int:
+        """An element under the first polynomial, as the second writes it."""
+        conway = to_conway(self.field, self.source)[element]
+        return int(from_conway(self.field, self.target)[conway])
+
+    def spelled(self, element: int, modulus: Modulus, root: str, power: str) -> str:
+        """Only Conway's root is sure to be primitive, so under others an element is a sum."""
+        if modulus == self.field.polynomial:
+            return power_element(self.field, element, root + power)
+        digits = self.field.digits(np.array(element)).tolist()
+        return polynomial_text(digits).replace("x", root).replace("^", power)
 
 
-def _gap(witness: Witness, field: Field) -> list[str]:
-    lines = [f"perm := PermList({as_list(witness.permutation)});;"]
+def _gap(move: _Map) -> list[str]:
+    """GAP's elements do not depend on a polynomial, so it is enough to say which the roots are."""
+    field, witness, entry = move.field, move.witness, move.entry("^")
+    lines = [
+        f"# the root of {polynomial_text(modulus)} is "
+        + gap_element(field, to_conway(field, modulus)[field.p])
+        for modulus in sorted({move.source, move.target} - {field.polynomial})
+    ]
+    lines += [f"perm := PermList({as_list(witness.permutation)});;"]
     if witness.scalars is not None:
         lines += [f"scalars := [{', '.join(gap_element(field, s) for s in witness.scalars)}];;"]
-    entry = _entry(witness, field, "^")
     if entry == "x[i]":
         return ["# PermutedCode(A, perm) = B", *lines, "carry := x -> Permuted(x, perm);;"]
     return [*lines, f"carry := x -> Permuted(List([1 .. Length(x)], i -> {entry}), perm);;"]
 
 
-def _magma(witness: Witness, field: Field) -> list[str]:
-    n, entry = len(witness.permutation), _entry(witness, field, "^")
-    lines = ["// A^perm eq B"] if entry == "x[i]" else []
-    lines += [f"perm := Sym({n}) ! {as_list(witness.permutation)};"]
-    if witness.scalars is not None:
-        scalars = ", ".join(power_element(field, s, "w^") for s in witness.scalars)
-        lines += [magma_field(field), f"scalars := [F | {scalars}];"]
+def _magma(move: _Map) -> list[str]:
+    field, entry = move.field, move.entry("^")
+
+    def define(names: str, modulus: Modulus) -> str:
+        if modulus == field.polynomial:
+            return magma_field(field).replace("F<w>", names)
+        return f"{names} := ext<GF({field.p}) | Polynomial(GF({field.p}), {list(modulus)})>;"
+
+    lines = ["// A^perm eq B"] * move.is_plain
+    lines += [f"perm := Sym({len(move.columns)}) ! {as_list(move.witness.permutation)};"]
+    if move.scalars is not None:
+        scalars = ", ".join(move.spelled(s, move.source, "w", "^") for s in move.scalars)
+        lines += [define("F<w>", move.source), f"scalars := [F | {scalars}];"]
+    if move.converts:
+        lines += [define("K<v>", move.target)]
+        root = move.spelled(move.converted(field.p), move.target, "v", "^")
+        entry = f"Evaluate(Polynomial(K, Eltseq({entry})), {root})"
     return [*lines, f"carry := func< x | Vector([{entry} : i in Eltseq(perm^-1)]) >;"]
 
 
-def _sage(witness: Witness, field: Field) -> list[str]:
-    entry = _entry(witness, field, "**")
-    lines = [f"columns = {_sources(witness)}"]
-    if entry == "x[i]":
+def _sage(move: _Map) -> list[str]:
+    field, entry = move.field, move.entry("**")
+
+    def define(root: str, modulus: Modulus) -> str:
+        named = "" if modulus == field.polynomial else f", modulus={list(modulus)}"
+        return f'{root} = GF({field.q}, "a"{named}).gen()  # use the name that your field has'
+
+    lines = [f"columns = {move.columns}"]
+    if move.is_plain:
         lines = ["# A.permuted_code(perm) == B", *lines]
         lines += ["perm = Permutation([i + 1 for i in columns])"]
-    if witness.scalars is not None:
-        scalars = ", ".join(power_element(field, s, "w**") for s in witness.scalars)
-        lines += [f'w = GF({field.q}, "a").gen()  # use the name that your field has'] * (
-            field.m > 1
-        )
-        lines += [f"scalars = [{scalars}]"]
+    if move.scalars is not None:
+        scalars = ", ".join(move.spelled(s, move.source, "w", "**") for s in move.scalars)
+        lines += [define("w", move.source)] * (field.m > 1) + [f"scalars = [{scalars}]"]
+    if move.converts:
+        lines += [define("v", move.target)]
+        root = move.spelled(move.converted(field.p), move.target, "v", "**")
+        entry = f"({entry}).polynomial()({root})"
     return [*lines, f"carry = lambda x: vector([{entry} for i in columns])"]
 
 
-def _numpy(witness: Witness, field: Field) -> list[str]:
-    lines, entry = ["import numpy as np"], "np.asarray(x)"
-    exponent = field.p ** (witness.frobenius % field.m)
-    if field.m > 1 and (witness.scalars is not None or exponent > 1):
-        lines += ["import galois", f"GF = galois.GF({field.q})"]
-        entry = "GF(x)" if exponent == 1 else f"GF(x) ** {exponent}"
-        if witness.scalars is not None:
-            lines += [f"scalars = GF({list(witness.scalars)})"]
+def _numpy(move: _Map) -> list[str]:
+    field, lines, entry = move.field, ["import numpy as np"], "np.asanyarray(x)"
+
+    def define(name: str, modulus: Modulus) -> str:
+        named = f', irreducible_poly="{polynomial_text(modulus)}"' * (modulus != field.polynomial)
+        return f"{name} = galois.GF({field.q}{named})"
+
+    if field.m > 1 and not move.is_plain:
+        lines += ["import galois", define("GF", move.source)]
+        entry = "GF(x)" if move.exponent == 1 else f"GF(x) ** {move.exponent}"
+        if move.scalars is not None:
+            lines += [f"scalars = GF({list(move.scalars)})"]
             entry = f"scalars * {entry}"
         entry = f"({entry})"
-    elif witness.scalars is not None:
-        lines += [f"scalars = np.array({list(witness.scalars)}, np.int64)"]
-        entry = f"(scalars * {entry} % {field.p})"
-    lines += [f"columns = np.array({_sources(witness)})"]
+        if move.converts:
+            powers = [move.converted(field.p**i) for i in reversed(range(field.m))]
+            lines += [define("GF_B", move.target), f"change = GF_B({powers}).vector()"]
+            entry = f"GF_B.Vector({entry}.vector() @ change)"
+    elif move.scalars is not None:
+        lines += [f"scalars = np.array({list(move.scalars)}, np.int64)"]
+        entry = f"(scalars * np.asarray(x) % {field.p})"
+    lines += [f"columns = np.array({move.columns})"]
     return [*lines, f"carry = lambda x: {entry}[..., columns]  # a word, or a generator matrix"]
 
 
-_WRITERS: dict[str, Callable[[Witness, Field], list[str]]] = {
+_WRITERS: dict[str, Callable[[_Map], list[str]]] = {
     "gap": _gap,
     "sage": _sage,
     "magma": _magma,
@@ -88,8 +143,17 @@ _WRITERS: dict[str, Callable[[Witness, Field], list[str]]] = {
 SYSTEMS = tuple(_WRITERS)
 
 
-def snippet(witness: Witness, q: int, system: str) -> str:
-    """The lines for one of `SYSTEMS`, with no newline at the end."""
+def snippet(
+    witness: Witness,
+    q: int,
+    system: str,
+    source: Modulus | None = None,
+    target: Modulus | None = None,
+) -> str:
+    """The lines for one of `SYSTEMS`, with no newline at the end.
+
+    `source` and `target` are the polynomials of the two codes, from the constant term up.
+    """
     if system not in _WRITERS:
         raise InputError(f"there is no snippet for {system!r}; choose from {', '.join(SYSTEMS)}")
-    return "\n".join(_WRITERS[system](witness, field_of(q)))
+    return "\n".join(_WRITERS[system](_Map(witness, q, source, target)))

@@ -51,7 +51,7 @@ def test_a_long_code_gives_low_levels_and_refuses_the_rest(run, long_code):
     assert (status, printed["t"], len(printed["canonical_forms"])) == (0, None, 20101)
     assert not {"binomials", "matphi"} & set(printed)
     status, out, err = run("basis", long_code, "--time-limit", 100)
-    assert (status, out) == (2, "")
+    assert (status, out) == (3, "")
     assert "2^100 canonical forms needs about" in err
     assert "--level" in err
 

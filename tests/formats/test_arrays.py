@@ -29,7 +29,7 @@ from equivsolve.algebra.field import field_of
     ],
 )
 def test_kinds_of_matrix(convert):
-    field, rows = as_elements(convert(ROWS), None, None)
+    field, rows, _ = as_elements(convert(ROWS), None, None)
     assert (field.q, rows.tolist(), rows.dtype, rows.flags.c_contiguous) == (
         2,
         ROWS,

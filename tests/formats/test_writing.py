@@ -168,7 +168,7 @@ def test_convert(run, tmp_path):
         ([source, "--to", "mtx"], "holds one code"),
         ([f"{source}:2", "--to", "alist"], "only a binary check matrix"),
         ([tmp_path / "absent"], "absent: No such file"),
-        ([source, "--output", tmp_path / "absent" / "x"], "x: No such file"),
+        ([source, "--output", tmp_path / "absent" / "x"], "a folder that exists"),
         ([source, "--field", "6"], "not a prime power"),
     ):
         code, out, err = run("convert", *arguments)

@@ -1,0 +1,32 @@
+"""Refuse at the start an --output that would fail, or destroy an input, after all the work."""
+
+import os
+import stat
+from collections.abc import Iterable
+
+from equivsolve.errors import InputError
+from equivsolve.formats.files import check_writable, split_source
+
+
+def check_output(output: str, sources: Iterable[str]) -> None:
+    target = os.path.realpath(output)
+    if output == "-":
+        raise InputError("--output needs a file, as the report goes to standard output")
+    if os.path.isdir(target) or not os.path.isdir(os.path.dirname(target)):
+        raise InputError(f"{output}: --output needs a file in a folder that exists")
+    if any(same_file(split_source(source)[0], output) for source in sources):
+        raise overwriting(output)
+    check_writable(output)
+
+
+def overwriting(output: str) -> InputError:
+    return InputError(f"{output}: --output would overwrite a file that this run reads")
+
+
+def same_file(source: str, output: str) -> bool:
+    """Whether both lead to one regular file, or will once it exists. "-" is standard input."""
+    try:
+        read, written = os.stat(0 if source == "-" else source), os.stat(output)
+    except OSError:
+        return os.path.realpath(source) == os.path.realpath(output)
+    return os.path.samestat(read, written) and stat.S_ISREG(written.st_mode)

@@ -1,0 +1,100 @@
+"""Outputs that would destroy a file, streams that fail, and limits."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from equivsolve import Code, InputError, read_codes, write_code
+from equivsolve.cli import console
+
+MANY = "# code\n1100\n# code\n0011\n# code\n1110\n"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("found").mkdir()
+    Path("found/many.txt").write_text(MANY)
+    Path("found/one.txt").write_text("1010\n")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "classify found --output found/many.txt",
+        "classify found --output link.txt",
+        "classify . --output found/one.txt",
+        "convert found/many.txt:2 --output found/many.txt",
+        "convert found/many.txt --output hard.txt",
+        "solve found/one.txt link.txt:1 --output found/many.txt",
+    ],
+)
+def test_no_input_is_overwritten(run, command):
+    Path("link.txt").symlink_to("found/many.txt")
+    os.link("found/many.txt", "hard.txt")
+    code, out, err = run(*command.split())
+    assert (code, out, "would overwrite" in err) == (2, "", True)
+    assert (Path("found/many.txt").read_text(), Path("found/one.txt").read_text()) == (
+        MANY,
+        "1010\n",
+    )
+
+
+def test_an_earlier_output_is_replaced_only_while_its_sources_last(run):
+    command = ["classify", "found", "--output", "found/distinct.txt"]
+    assert run(*command)[0] == run(*command)[0] == 0
+    Path("found/many.txt").unlink()
+    assert run(*command)[0] == 2
+    assert len(read_codes("found/distinct.txt")) == 2
+
+
+@pytest.mark.parametrize(
+    "command", ["convert found/one.txt", "classify found", "solve found/one.txt found/one.txt"]
+)
+def test_read_only_files_and_binary_suffixes(run, command):
+    Path("kept.txt").write_text("kept")
+    Path("kept.txt").chmod(0o444)
+    for output, cause in (("kept.txt", "read-only"), ("a.npy", "writes text")):
+        code, out, err = run(*command.split(), "--output", output)
+        assert (code, out, cause in err) == (2, "", True)
+    assert (Path("kept.txt").read_text(), Path("a.npy").exists()) == ("kept", False)
+    with pytest.raises(InputError, match="writes text"):
+        write_code(Code.from_generator(["1"]), "a.npz")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    ("streams", "status"), [(">/dev/full 2>/dev/full", 2), (">&- 2>&-", 2), ("2>&-", 0)]
+)
+def test_a_failing_stream_never_says_no_and_loses_no_file(streams, status):
+    line = f'"$0" -m equivsolve solve found/one.txt found/many.txt:1 --output saved {streams}'
+    done = subprocess.run(["sh", "-c", line, sys.executable], capture_output=True, text=True)
+    assert done.returncode == status and "equivalent" in Path("saved").read_text()
+    assert done.stdout.startswith("equivalent\n") == (status == 0)
+
+
+@pytest.mark.parametrize("limit", ["--time-limit", "--memory-limit"])
+@pytest.mark.parametrize(
+    "command", ["solve A A", "solve A A --all", "aut A", "verify A A ()", "convert A", "basis A"]
+)
+def test_every_command_exits_3_at_a_limit(run, command, limit):
+    Path("A").write_text(("10" * 300 + "\n") * 300)
+    code, out, err = run(*command.split(), limit, "1e-9")
+    assert code == 3 and limit[2:].replace("-", " ") in out + err
+
+
+def test_the_progress_line_ends_where_results_begin(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(console, "_streaming", False)
+    console.show_progress("1 s: search")
+    console.stream("[1, 2]\n")
+    console.show_progress("2 s: search")
+    assert capsys.readouterr() == ("[1, 2]\n", "\r\x1b[K1 s: search\r\x1b[K")
+
+
+def test_a_mistyped_option_points_to_its_command(run):
+    code, _, err = run("solve", "a", "b", "--feild", "3")
+    assert code == 2 and "did you mean --field?" in err and "see equivsolve solve --help" in err
