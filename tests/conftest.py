@@ -24,3 +24,14 @@ def run(capsys):
         return code, captured.out, captured.err
 
     return call
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Write text or bytes to a file, and return its name."""
+
+    def write(content, name="code"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return str(tmp_path / name)
+
+    return write

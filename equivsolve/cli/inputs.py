@@ -19,10 +19,22 @@ def _order(text: str) -> int:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def _size(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 or more")
+    return int(text)
+
+
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "field": ("the field size (default: 2)", {"type": _order, "metavar": "Q"}),
     "matrix": ("what the rows are (default: generator)", {"choices": [GENERATOR, CHECK]}),
     "polynomial": ("the field polynomial, such as x^3+x^2+1 (default: Conway's)", {"metavar": "P"}),
+    "transpose": ("take the file's columns for the rows", {"action": "store_true"}),
+    "lift": (
+        "the numbers are shifts of Z×Z circulants; -1 is zero",
+        {"type": _size, "metavar": "Z"},
+    ),
+    "positions": ("each row lists the ones of a word of length N", {"type": _size, "metavar": "N"}),
 }
 
 

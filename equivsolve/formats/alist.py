@@ -96,5 +96,4 @@ def _matrix(numbers: Numbers, n: int, m: int) -> Found:
     if (repeat := first_repeat(rows * n + columns)) is not None:
         cause = f"row {rows[repeat] + 1} lists column {columns[repeat] + 1} twice"
         raise numbers.error(places[ones + repeat], f"the alist's halves disagree: {cause}")
-    remarks = ("it has more rows than columns; an alist gives the columns first",) * (m > n)
-    return Found(matrix, role=CHECK, q=2, remarks=remarks)
+    return Found(matrix, role=CHECK, q=2, is_settled=True)

@@ -2,14 +2,15 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
+from equivsolve.errors import InputError
 from equivsolve.formats.entries import parse_entry
-from equivsolve.formats.found import CHECK, Found, LineError
+from equivsolve.formats.found import CHECK, Found, LineError, unusable
 from equivsolve.formats.headings import Heading
-from equivsolve.formats.rows import cells, matrix_of
+from equivsolve.formats.rows import are_positions, cells, is_halved, matrix_of
 
 _DELIMITER = re.compile(r"[,;\t]")
 _WORD = re.compile(r'[^\s,;|"\[\]()&]+')
@@ -31,6 +32,8 @@ class Block:
     lines: list[int] = field(default_factory=list)
     gaps: dict[int, int] = field(default_factory=dict)
     """The number of blank lines before some rows."""
+    columns: list[str] = field(default_factory=list)
+    """The titles in a table's header."""
 
 
 def matrices_of(block: Block, q: int | None) -> list[Found]:
@@ -38,17 +41,37 @@ def matrices_of(block: Block, q: int | None) -> list[Found]:
     q = heading.order or q or heading.suggested_q
     stated = heading.size or heading.parameters
     remarks = () if stated or block.bracketed else _trim(block, q)
-    if stated or block.whole or heading.section or not block.gaps:
-        matrices = [_matrix(block, 0, len(block.rows), q)]
-    else:
-        matrices = _weigh_gaps(block, q)
+    try:
+        if stated or block.whole or heading.section or not block.gaps:
+            matrices = [_matrix(block, 0, len(block.rows), q)]
+        else:
+            matrices = _weigh_gaps(block, q)
+    except InputError as error:
+        if heading.parameters:  # the other printouts can still be picked
+            return [unusable(str(error))]
+        _refuse_lone_numbers(block)
+        raise
     for found in matrices:
         found.remarks += remarks
+        found.is_halved = is_halved(block.rows[0])
+        found.columns = block.columns if len(block.columns) == found.values.shape[1] else ()
+    if heading.parameters:  # it has every row that was promised, so no neighbour is a lost one
+        return matrices
     if block.above:
         _refuse_damaged_row(*block.above, block.rows[0], matrices[0])
     if block.below:
         _refuse_damaged_row(*block.below, block.rows[-1], matrices[-1])
     return matrices
+
+
+def _refuse_lone_numbers(block: Block) -> None:
+    width = len(block.rows[-1].strip())
+    lone = list(takewhile(lambda row: row.strip().isdigit() and 2 * len(row) < width, block.rows))
+    if len(lone) > 1:
+        cause = "lone numbers stand above the matrix, as in a decoding challenge"
+        raise LineError(
+            block.lines[0], f"{cause}; keep only the rows of a generator or check matrix"
+        )
 
 
 def _matrix(block: Block, start: int, stop: int, q: int | None) -> Found:
@@ -119,6 +142,10 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
         return ()
     first, second = cells(rows[0]), cells(rows[1])
     header = cells(block.above[1]) if block.above else []
+    if all(are_positions(cells(row)) for row in rows[1:100]) and q is None:
+        return ()
+    if block.above and block.above[1].count(delimiter[0]) == rows[1].count(delimiter[0]):
+        header = header[: len(second)]  # the columns beyond are empty
     corner = first[:1] == [""] and second[:1] != [""]
     start = _counts_from(first[corner:]) if len(first) > 2 else None
     if start is not None and (corner or (len(first) > 3 and start + len(first) > (q or 2))):
@@ -135,7 +162,7 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
     titled = len(header) == len(second) and header[0].lower() in _INDEX_TITLES
     if (titled and second[0]) or (numbered and len(header) == len(second) - 1 > 1):
         rows[:] = [row.partition(delimiter[0])[2] for row in rows]
-        block.above = None
+        block.above, block.columns = None, header[-len(second) + 1 :]
         return (*remarks, "the first column is taken as row labels")
     if numbered and len(rows) > 2:
         if q is None:
@@ -159,7 +186,10 @@ def _refuse_damaged_row(line: int, text: str, neighbour: str, found: Found) -> N
         numbers = sum(isinstance(parse_entry(word), float) or "^" in word for word in words)
         brackets = re.search(r"[\[(]\d++, ?\d++(, ?\d++)?[\])]", text)
         is_title = brackets and numbers < 5 and not numbers == len(words) == n
-        suspect = 2 * numbers > n and len(words) >= n - 1 and not is_title
+        is_mostly_numbers = 2 * numbers >= len(words) or " 0" * n in re.sub(
+            r"\d+", "0", f" {' '.join(words)}"
+        )
+        suspect = 2 * numbers > n and len(words) >= n - 1 and is_mostly_numbers and not is_title
     if suspect:
         raise not_a_row(line, text)
 

@@ -5,21 +5,26 @@ Parsers that a file of plain rows does not need are imported on demand, to keep 
 
 import json
 import re
+from contextlib import suppress
 
+from equivsolve.algebra.field import MAX_ORDER
 from equivsolve.errors import InputError
 from equivsolve.formats.alist import parse_alist
+from equivsolve.formats.entries import is_binary, whole_numbers
 from equivsolve.formats.files import decode
-from equivsolve.formats.found import Found, line_at
+from equivsolve.formats.found import Found, Options, is_called_a_code, line_at
 from equivsolve.formats.headings import Titles
+from equivsolve.formats.layouts import parse_positions, parse_qc
 from equivsolve.formats.listing import parse_listing
+from equivsolve.formats.lookalikes import is_metadata_name, other_format
 
 _BANNER = re.compile(r'^[ \t"]*+%%?MatrixMarket\b(.*)', re.MULTILINE | re.IGNORECASE)
 _QUOTED_JSON = re.compile(r'^[ \t]*+((?:[\[{]\s*+)++)"', re.MULTILINE)
 _CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 
 
-def parse(data: bytes, q: int | None) -> list[Found]:
-    """The matrices in a file, at least one. `q` is the field size that the user gave."""
+def parse(data: bytes, options: Options, suffix: str = "") -> list[Found]:
+    """The matrices in a file, at least one. The suffix only settles what is left open."""
     if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
         from equivsolve.formats.numpy_files import parse_npy, parse_npz
 
@@ -29,33 +34,84 @@ def parse(data: bytes, q: int | None) -> list[Found]:
 
         matrices = parse_mat(data)
     else:
-        matrices = _parse_text(decode(data), q)
+        matrices = _parse_known_text(decode(data), options, suffix)
     if not matrices:
         raise InputError("found no matrix in the file" if data.strip() else "the file is empty")
+    _set_aside(matrices, options)
     return matrices
 
 
-def _parse_text(text: str, q: int | None) -> list[Found]:
+def _set_aside(matrices: list[Found], options: Options) -> None:
+    """Metadata is named as such, or stands beside codes and has neither their length nor field."""
+    if not any(found.name or found.is_aside for found in matrices):
+        return
+    lengths = {found.values.shape[1] for found in matrices if is_called_a_code(found)}
+    widths = {found.values.shape[1] for found in matrices if not found.is_aside}
+    for found in matrices:
+        if not found.name and found.values.shape[1] in widths:  # it may be a code like the others
+            found.is_aside = False
+        if not found.name or found.is_settled or is_called_a_code(found):
+            continue
+        if is_metadata_name(found.name):
+            found.is_aside |= bool(found.problem) or not is_binary(found)
+        elif lengths and found.values.shape[1] not in lengths and not (found.q or found.problem):
+            numbers, q = whole_numbers(found), options.field or found.suggested_q or 2
+            is_foreign = numbers is not None and numbers.max(initial=0) >= q
+            found.is_aside |= is_foreign and not (options.lift or options.positions)
+
+
+def _parse_known_text(text: str, options: Options, suffix: str) -> list[Found]:
+    """Where a text cannot be read because it is in another format, say that."""
     if text.startswith("# equivsolve:"):
-        return parse_listing(text, q)
+        return parse_listing(text, options.field)
+    if cause := other_format(text, has_failed=False):
+        raise InputError(cause)
+    try:
+        matrices = _parse_text(text, options, suffix)
+    except InputError as error:
+        raise InputError(other_format(text, has_failed=True) or error) from None
+    is_empty = all(found.is_aside or found.problem for found in matrices)
+    if is_empty and (cause := other_format(text, has_failed=True)):
+        raise InputError(cause)
+    return matrices
+
+
+def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
     if "%" in text and (banner := _BANNER.search(text, 0, 20_000)):
         from equivsolve.formats.matrix_market import parse_matrix_market
 
-        return parse_matrix_market(text, banner, q)
+        return parse_matrix_market(text, banner, options.field)
     if "\\\n" in text:
         text = _CONTINUED.sub(_joined, text)
+    q = MAX_ORDER if options.lift else options.field  # a shift may have many digits
+    if ("[" in text or "{" in text) and (
+        matrices := _parse_json(text, q, options.positions)
+    ) is not None:
+        return matrices
+    if options.positions:
+        with suppress(InputError):
+            if matrices := parse_alist(text):
+                return matrices
+        return parse_positions(text, options.positions)
     if "[" in text or "Code(" in text:
         from equivsolve.formats.expressions import parse_expressions
 
-        matrices = _parse_json(text, q)
-        if matrices is not None or (matrices := parse_expressions(text, q)):
+        if matrices := parse_expressions(text, q):
             return matrices
-    return parse_alist(text) or parse_listing(text, q)
+    if matrices := parse_qc(text, bool(options.lift) or suffix == ".qc") or parse_alist(text):
+        return matrices
+    matrices = parse_listing(text, q)
+    if "=" in text and any(found.name or found.symbols for found in matrices):
+        from equivsolve.formats.script import Script
+        from equivsolve.formats.statements import Statements
+
+        Statements(Script(text), q).review(matrices)
+    return matrices
 
 
-def _parse_json(text: str, q: int | None) -> list[Found] | None:
+def _parse_json(text: str, q: int | None, length: int | None) -> list[Found] | None:
     """None if the text is something else. Quotes mark JSON; bare lists may be GAP or Python."""
     from equivsolve.formats.json_codes import json_error, parse_json
 
@@ -64,7 +120,7 @@ def _parse_json(text: str, q: int | None) -> list[Found] | None:
     if not opening:
         return None
     try:
-        matrices = parse_json(text, opening.start(1), q)
+        matrices = parse_json(text, opening.start(1), q, length)
     except json.JSONDecodeError as error:
         if quoted:
             raise json_error(error) from None

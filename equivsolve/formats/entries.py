@@ -1,4 +1,4 @@
-"""Turn a matrix from a file into a code: settle the field and the role, and evaluate the entries.
+"""Turn the entries of a matrix from a file into field elements, and settle the field on the way.
 
 A written entry is a number or a sum of terms c·w^i, where w is GAP's Z(p^e) or any other name for
 the root of the field polynomial. It is matched against that grammar and never executed.
@@ -6,7 +6,6 @@ the root of the field polynomial. It is matched against that grammar and never e
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from math import lcm
 
@@ -14,16 +13,15 @@ import numpy as np
 
 from equivsolve.algebra.arrays import (
     EntryError,
-    check_shape,
     coefficients,
     elements,
     polynomial_text,
     to_conway,
 )
 from equivsolve.algebra.field import Field, field_of
-from equivsolve.code import Code, Polynomial
 from equivsolve.errors import InputError
-from equivsolve.formats.found import CHECK, GENERATOR, ORDER, Found, check_role, order_of
+from equivsolve.formats.found import ORDER, Found, Options, order_of
+from equivsolve.formats.lookalikes import PAULI, evident_meaning
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 
@@ -38,20 +36,6 @@ _NO_ROOTS = {"o", "l", "nan", "na", "inf", "none", "null", "fail"}  # slips, and
 _ASK = "; give the field size with --field"
 
 Terms = tuple[tuple[int, str | None, int], ...]
-
-
-@dataclass(frozen=True)
-class Options:
-    """What the user says about a file."""
-
-    field: int | None = None
-    matrix: str | None = None
-    polynomial: Polynomial | None = None
-
-    def __post_init__(self) -> None:
-        check_role(self.matrix)
-        if self.field is not None:
-            field_of(self.field)
 
 
 @lru_cache(maxsize=1 << 17)
@@ -84,16 +68,29 @@ def is_binary(found: Found) -> bool:
     return bool(found.values.max(initial=0) <= 1)
 
 
-def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
-    """The code, and remarks on every choice that the user might not expect."""
-    if found.problem:
-        raise InputError(found.problem)
-    check_shape(*found.values.shape)
-    remarks = list(found.remarks)
-    role = found.role or options.matrix or found.suggested_role or GENERATOR
-    if options.matrix not in (None, role):
-        remarks.append(f"--matrix {options.matrix} is ignored, as the file says {role}")
+def whole_numbers(found: Found) -> Array | None:
+    """The entries as integers, if that is what they all are."""
+    values = found.values
+    if found.symbols is not None:
+        parsed = list(map(parse_entry, found.symbols))
+        if not all(isinstance(entry, float) for entry in parsed):
+            return None
+        values = np.array(parsed, float)[values]
+    if (
+        values.dtype.kind == "f"
+        and not ((abs(values) < 2**53) & (values == np.floor(values))).all()
+    ):
+        return None
+    return values.astype(np.int64)
+
+
+def evaluated(
+    found: Found, options: Options, remarks: list[str]
+) -> tuple[Field, Array, tuple[int, ...] | None]:
+    """The field, the rows in the Conway basis, and the file's polynomial if it is another."""
     names = names_in(found.symbols) if found.symbols else set()
+    if names and names <= set("IXYZ") and not any(map(str.isdigit, "".join(found.symbols or ()))):
+        raise InputError(PAULI)
     subfields = {
         name: field_of(order_of(*root.groups()))
         for name in names
@@ -104,25 +101,42 @@ def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
         remarks.append(f"--field {options.field} is ignored, as the file says GF({q})")
     if q is None and (q := found.suggested_q):
         remarks.append("the field is the one that the text mentions")
+    if not q and found.needs_field:
+        raise InputError(f"{found.needs_field}{_ASK}")
     field = field_of(q or 2)
     own = _basis(found, options, field, bool(subfields), remarks) if q else None
     table = to_conway(field, own) if own else None
     if not q and options.polynomial is not None:
         raise InputError(f"a polynomial needs a field{_ASK}")
+    # In GF(2), a −1 beside 0 and 1 is far more likely a mark than a way to write 1.
+    ask = _ASK if not q or (q == 2 and not found.q) else ""
     try:
         if found.symbols is not None:
-            rows = _evaluate(
-                found, field, names - set(subfields), table, remarks, "" if q else _ASK
-            )
+            rows = _evaluate(found, field, names - set(subfields), table, remarks, ask)
         else:
             values = _reduced(found.values, field, remarks) if found.modular else found.values
-            rows = elements(values, field, "" if q else _ASK)
+            rows = elements(values, field, ask)
             rows = rows if table is None else table[rows]
     except EntryError as error:
         row, column = error.index
         place = f"line {found.lines[row]}" if found.lines else f"row {row + 1}"
-        raise InputError(f"{place}, entry {column + 1}: {error.cause}") from None
-    return Code(field, rows, role == CHECK, own), tuple(remarks)
+        place += (
+            f", column {found.columns[column][:30]}" if found.columns else f", entry {column + 1}"
+        )
+        raise InputError(
+            f"{place}: {error.cause.removesuffix(_ASK)}{_advice(found, error, q)}"
+        ) from None
+    return field, rows, own
+
+
+def _advice(found: Found, error: EntryError, q: int | None) -> str:
+    """The field is asked for only where the numbers may well be field elements."""
+    numbers = None if found.q else whole_numbers(found)
+    if numbers is not None and (meaning := evident_meaning(numbers)):
+        return f"; {meaning}" + ". If they are field elements after all, name the field" * (not q)
+    if numbers is not None and numbers.min(initial=0) == -1 and q in (None, 2):
+        return "; give --lift if these are circulant shifts, or --field 3 if they are ternary"
+    return _ASK if error.cause.endswith(_ASK) and not q else ""
 
 
 def _common_field(subfields: list[Field], asked: int | None) -> int | None:

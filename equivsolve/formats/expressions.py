@@ -11,7 +11,8 @@ import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.formats.entries import parse_entry
+from equivsolve.formats.cyclic import MAKERS, cyclic_code
+from equivsolve.formats.entries import names_in, parse_entry
 from equivsolve.formats.found import (
     CHECK,
     GENERATOR,
@@ -21,16 +22,20 @@ from equivsolve.formats.found import (
     LineError,
     paired,
     roles_of,
+    unusable,
 )
 from equivsolve.formats.headings import Titles
-from equivsolve.formats.rows import cells, matrix_of, matrix_of_cells
-from equivsolve.formats.statements import SCALAR, Script
+from equivsolve.formats.rows import cells, is_halved, matrix_of, matrix_of_cells
+from equivsolve.formats.script import Script
+from equivsolve.formats.statements import Statements
+from equivsolve.formats.surroundings import SCALAR
 from equivsolve.runtime.limits import checkpoint
 
 _SIGN = re.compile(r"\[\s*+(?:[\[(<]|\\\[|[\w!( ]{1,20}+\[)|LinearCode\s*+<|atrix\w*+ ?\(|Code\(")
 _TOKEN = re.compile(
     r"\[(?P<row>[^\[\]]*+)\]|(?P<open>\[|LinearCode\s*+<(?P<over>[^|<>]{0,200}+)\|)|[\]>]"
-    r"|(?P<trivial>Null|WholeSpace)Code\(\s*+(?P<length>\d{1,18})"
+    r"|(?P<trivial>Null|WholeSpace)Code\(\s*+(?P<length>\d{1,18})(?:\s*+,(?P<field>(?:[^()]|\([^()]*+\))*+))?\)"
+    rf"|(?:codes\.)?\b(?P<cyclic>{MAKERS})\("
 )
 _GLUE = re.compile(
     rf"(?:[\s,\\)*\0]|{SCALAR}|\w++\s*+!|(?:[Vv]ector|(?:np\.)?array)\((?:\w++,)?)*+"
@@ -39,7 +44,8 @@ _FLAT = re.compile(
     r"([Mm])atrix(?:Space)?\s*+\((?:[^,()]*+(?:\([^()]*+\))?,)??\s*+(\d{1,18})\s*+"
     r"(?:,\s*+(\d{1,18})\s*+)?(?:,|\)\s*+[!(])[\s\\\0]*+$"
 )
-_COMMENTS = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|//|%(?!\s*\d))[^\n]*+", re.DOTALL)
+_INDEXED = re.compile(r"(?<!\bin)(?<!\breturn)(?<=[\w)])\[")
+_UNIVERSE = re.compile(r"\A\s*+[^\W\d]\w*+(?:\([^|]*\))?\s*+\|")
 _PARAMETERS = re.compile(r"\s*+(\d{1,6}), ?(\d{1,6})(?:, ?\S{1,8})?\s*+")
 
 
@@ -55,7 +61,8 @@ class _List:
     lines: list[int] = field(default_factory=list)
     glue: list[str] = field(default_factory=list)
     """The text between the rows, where it is more than commas."""
-    nested: bool = False
+    nested: int | None = None
+    """The length of a matrix inside it, or 0 for any other list of lists."""
 
 
 def parse_expressions(text: str, q: int | None) -> list[Found]:
@@ -63,22 +70,23 @@ def parse_expressions(text: str, q: int | None) -> list[Found]:
     if not _SIGN.search(text):
         return []
     headings = Titles(text)
-    text = _COMMENTS.sub(lambda comment: "\n" * comment[0].count("\n"), text).replace("\0", "")
-    script, matrices = Script(text), []
+    script = Script(text)
+    text, statements, matrices = script.text, Statements(script, q), []
     stack: list[_List] = []
-    line, counted, last, after_last = 1, 0, 0, 0
+    line, counted, last = 1, 0, 0
     for token in _TOKEN.finditer(text):
         start, end = token.span()
         if token[0] == ">" and not (stack and stack[-1].over is not None):
             continue
         line, counted = line + text.count("\n", counted, start), start
         gap, last, row, found, glue = text[last:start], end, token["row"], None, ""
+        over = None
         try:
             plain = not gap.strip(", \n\t")
             if row is not None and (whole := _whole_matrix(row, "" if plain else gap, line)):
                 found = whole
             elif row is not None:
-                if stack:
+                if stack and not _INDEXED.match(text, start):
                     stack[-1].rows.append(row)
                     stack[-1].lines.append(line)
                     stack[-1].glue += [] if plain else [gap]
@@ -86,27 +94,33 @@ def parse_expressions(text: str, q: int | None) -> list[Found]:
                 if len(stack) >= MAX_DEPTH:
                     raise InputError(TOO_DEEP)
                 if stack:
-                    stack[-1].nested = True
+                    stack[-1].nested = stack[-1].nested or 0
                 stack.append(_List(start, line, token["over"]))
             elif token["trivial"]:
                 found = _no_rows(int(token["length"]), token["trivial"] != "Null")
+                over = token["field"]
+            elif token["cyclic"]:
+                if not (bracket := script.bracket(end)) or bracket[0] != end - 1:
+                    raise InputError("this bracket is never closed; is the file cut short?")
+                given, end = text[end : bracket[1]], bracket[1] + 1
+                found, over = cyclic_code(script, token["cyclic"], given, start, line)
             elif stack:
                 closed = stack.pop()
                 closed.glue += [] if plain else [gap]
-                found, start = _matrix(closed, text, end), closed.start
-                glue = " ".join([closed.over or "", *closed.glue, *_prefix(closed.rows[:1])])
+                found, start, over = _matrix(closed, text, end), closed.start, closed.over
+                glue = " ".join([*set(closed.glue), *_prefix(closed.rows[:1])])
             if found:
                 checkpoint()
                 if stack:
-                    stack[-1].nested = True
-                script.describe(found, min(after_last, start), start, end, glue, q)
+                    stack[-1].nested = found.values.shape[1]
+                glue += " ".join(_prefix([row])) if row else ""
+                statements.describe(found, start, end, glue, over)
                 headings.add_to(found, line - text.count("\n", start, token.start()))
                 matrices.append(found)
-                after_last = end
         except InputError as error:
             raise (error if str(error).startswith("line ") else LineError(line, error)) from None
     for unclosed in stack:
-        if unclosed.nested or _is_matrix(unclosed, text):
+        if unclosed.nested is not None or _is_matrix(unclosed, text):
             raise LineError(unclosed.line, "this bracket is never closed; is the file cut short?")
     named_so = all(roles_of(found.name or "")[0] for found in matrices if found.role)
     return paired(matrices) if named_so else matrices
@@ -114,7 +128,7 @@ def parse_expressions(text: str, q: int | None) -> list[Found]:
 
 def _prefix(rows: list[str]) -> list[str]:
     """The universes of Magma's sequences, as in [ GF(3) | 1, 2 ]."""
-    return [row.partition("|")[0] for row in rows if "|" in row]
+    return [universe[0] for universe in map(_UNIVERSE.match, rows) if universe]
 
 
 def _no_rows(n: int, is_check: bool) -> Found:
@@ -123,7 +137,7 @@ def _no_rows(n: int, is_check: bool) -> Found:
 
 
 def _entries(row: str) -> str:
-    return row.rpartition("|")[2].replace("\n", " ").strip()
+    return _UNIVERSE.sub("", row).replace("\n", " ").strip()
 
 
 def _whole_matrix(body: str, before: str, line: int) -> Found | None:
@@ -156,20 +170,26 @@ def _is_matrix(closed: _List, text: str) -> bool:
     printed = (
         closed.over is None and text[closed.start + 1 : closed.start + 9].strip(" ")[:1] == "\n"
     )
-    if printed and (("," not in first and len(first) > 1) or "Code" in "".join(closed.glue[:1])):
+    is_spaced = any("," not in row and len(row.strip()) > 1 for row in closed.rows[:2])
+    lead = "".join(closed.glue[:1])
+    if (printed and (is_spaced or "Code" in lead)) or (is_spaced and "<" in lead):
         return False
-    return any(parse_entry(word) is not None for word in cells(first)[:3]) and " for " not in first
+    if " for " in first or _INDEXED.match(text, closed.start):
+        return False
+    return any(parse_entry(word) is not None for word in cells(first)[:3])
 
 
 def _matrix(closed: _List, text: str, end: int) -> Found | None:
     length = re.search(r",\s*+(\d{1,18})\s*+$", closed.over or "")
-    if length and not (closed.rows or closed.glue or closed.nested):
+    if length and not (closed.rows or closed.glue or closed.nested is not None):
         return _no_rows(int(length[1]), False)
     if not _is_matrix(closed, text):
         return None
     if len(closed.rows) == 1 and not closed.over and _is_title(closed, text, end):
         return None
-    if closed.nested:
+    if closed.nested and closed.nested != len(cells(_entries(closed.rows[0]))):
+        return None  # a record, such as [[n, k, d], matrix]
+    if closed.nested is not None:
         raise InputError("this list mixes rows and matrices")
     for glue in closed.glue:
         if not _GLUE.fullmatch(glue.rpartition("|")[2]):
@@ -179,7 +199,13 @@ def _matrix(closed: _List, text: str, end: int) -> Found | None:
                 else f"cannot read {glue.strip()[:30]!r}"
             )
             raise InputError(f"between the rows of the matrix that ends here, {odd}")
-    found = matrix_of(list(map(_entries, closed.rows)), closed.lines, None, 1)
+    try:
+        found = matrix_of(list(map(_entries, closed.rows)), closed.lines, None, 1)
+    except InputError as error:  # its name may yet show that it is no code
+        return unusable(str(error))
+    if (symbols := found.symbols) and all(map(str.isidentifier, symbols)):  # a table of variables
+        found.is_aside = len(names_in(symbols)) > 1
+    found.is_halved = is_halved(_entries(closed.rows[0]))
     if length and (n := found.values.shape[1]) != int(length[1]):
         raise InputError(f"the code has length {length[1]}, but its rows have {n} entries")
     found.role = None if closed.over is None else GENERATOR

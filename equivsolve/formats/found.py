@@ -1,15 +1,18 @@
 """What every parser returns: a matrix as the file gives it, and what the file says about it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Integral
 
 import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
-from equivsolve.algebra.field import field_of
+from equivsolve.algebra.field import Field, field_of
+from equivsolve.code import Polynomial
 from equivsolve.errors import InputError
+from equivsolve.formats.lookalikes import is_code_name, is_metadata_name, says_stabiliser
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import require_memory
 
@@ -18,6 +21,30 @@ MAX_DEPTH = 32
 TOO_DEEP = f"the nesting is past the limit of {MAX_DEPTH} levels"
 ORDER = r"(\d{1,30})(?:\s*+(?:\^|\*\*|,)\s*+(\d{1,30}))?"
 FIELD_CALL = re.compile(rf"(?<![\w-])(?:GF|FiniteField|GaloisField)\s*+\(\s*+{ORDER}\s*+[,)]")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about a file."""
+
+    field: int | None = None
+    matrix: str | None = None
+    polynomial: Polynomial | None = None
+    transpose: bool = False
+    lift: int | None = None
+    positions: int | None = None
+
+    def __post_init__(self) -> None:
+        check_role(self.matrix)
+        if self.field is not None:
+            field_of(self.field)
+        for name, size in (("lift", self.lift), ("length for positions", self.positions)):
+            if size is not None and not (
+                isinstance(size, Integral) and size is not True and size > 0
+            ):
+                raise InputError(f"the {name} must be a whole number, 1 or more, not {size!r}")
+        if self.lift and self.positions:
+            raise InputError("the rows are circulant shifts or positions, not both")
 
 
 @dataclass(slots=True)
@@ -29,6 +56,8 @@ class Found:
     symbols: Sequence[str] | None = None
     lines: Sequence[int] = ()
     """The line of each row, where rows have lines."""
+    columns: Sequence[str] = ()
+    """The title of each column, where a table has them."""
     name: str | None = None
     role: str | None = None
     suggested_role: str | None = None
@@ -37,6 +66,19 @@ class Found:
     polynomial: str | None = None
     modular: bool = False
     """Whether an integer stands for a multiple of one, as it does in GAP, Magma and Sage."""
+    needs_field: str | None = None
+    """Why the field cannot be taken to be binary, whatever the entries."""
+    is_settled: bool = False
+    """Whether the format says what the numbers are, so that they are no shifts or positions."""
+    expand: Callable[[Field, Array], Array] | None = None
+    """Makes the matrix, if the values are only the field elements that define it."""
+    qubits: int | None = None
+    """The length of a quantum code that the file mentions with this matrix."""
+    is_called_stabiliser: bool = False
+    is_halved: bool = False
+    """Whether a bar stands in the middle of the rows, as in [X | Z] and in [I | A]."""
+    is_aside: bool = False
+    """Whether it is metadata or unrelated, and so is read only if it is picked by its name."""
     remarks: tuple[str, ...] = ()
     problem: str | None = None
     """Why this matrix cannot be used. The others in its file still can."""
@@ -49,9 +91,15 @@ class Found:
         """Give the matrix a name. G and H state its role, and names like Hx or G_sys suggest it."""
         self.name = name
         if name:
+            self.is_called_stabiliser = says_stabiliser(name[:100])
             stated, suggested = roles_of(name)
             self.role, self.suggested_role = self.role or stated, suggested or self.suggested_role
         return self
+
+
+def is_called_a_code(found: Found) -> bool:
+    has_role = bool(found.role or found.suggested_role)
+    return is_code_name(found.name) or (has_role and not is_metadata_name(found.name))
 
 
 @lru_cache(maxsize=256)

@@ -18,16 +18,28 @@ from equivsolve.formats.found import (
     parse_order,
     roles_of,
 )
+from equivsolve.formats.lookalikes import qubits_in, says_stabiliser
 
 _DIRECTIVE = re.compile(
     r"[#%]++[\s,;]*+(?:(equivsolve|field|polynomial|matrix|size|code|name)\s*+[:=][\s,;]*+(.*)"
     r"|(code)\s*+(\d*+)$)",
     re.IGNORECASE,
 )
-_MAGMA = re.compile(r"\[(\d{1,9}), ?(\d{1,9})(?:, ?[\d. ]++)?\] .*\bLinear Code(?: over\b(.*)|$)")
+_MAGMA = re.compile(
+    r"(?:\w++ ?\d*+ ?[:=])?[^\w\[]*+(?:\d++[.):] *+)?"  # a label, a number or emphasis
+    r"\[(\d{1,9}), ?(\d{1,9})(?:, ?[\d. ]++)?\] .*\bLinear Code(?: over\b(.*)|\W*+$)"
+)
+SIZES = re.compile(r"\?[ \t,;]++(\d{1,9})[ \t,;]++(\d{1,9})[ \t,;]++([2-9]|[1-9]\d{1,8})\b.*")
+"""The line `? k n q` that the programs of the Q-Extension family put above each matrix."""
 _MATLAB_FIELD = re.compile(rf"GF\({ORDER}\) array\.(?: Primitive [Pp]olynomial = ([^(]++))?")
 _GAP_FIELD = re.compile(rf"z = Z\({ORDER}\)$")
 _FIELD_SIZE = re.compile(rf"(?:q|[Ff]ield)[ :=]++{ORDER}")
+_FIELD_NAME = rf"(?:\\mathbb\{{F\}}|𝔽|\bG?F)(?:_?\{{?|\(){ORDER}[)}}]?"
+_FIELD_LABEL = re.compile(
+    rf"(?i)\W*+(?:base |finite )?field(?:[ _](?:size|order))?[* ]*+[:=,;\t][\s*$,;]*+"
+    rf"(?:{_FIELD_NAME}|{ORDER})[\s$*.]*+"
+)
+_OVER = re.compile(rf"\bover \$?{_FIELD_NAME}")
 _LABEL = re.compile(r"([^\W\d][\w -]{0,40}?) *+(:=|=|:)?(?: *+GF\(.*)?$")
 
 
@@ -40,7 +52,11 @@ class Heading:
     suggested_role: str | None = None
     q: int | None = None
     suggested_q: int | None = None
+    labelled_q: int | None = None
+    """What the last label such as FIELD: F_4 said. It holds until another field is mentioned."""
     polynomial: str | None = None
+    qubits: int | None = None
+    is_stabiliser: bool = False
     size: tuple[int, int] | None = None
     parameters: tuple[int, int] | None = None
     """Magma's [n, k]."""
@@ -52,12 +68,16 @@ class Heading:
     """What native directives have said. It holds for the later matrices too."""
 
     def following(self) -> "Heading":
-        return Heading(suggested_q=self.q or self.suggested_q, standing=self.standing)
+        return Heading(
+            suggested_q=self.q or self.suggested_q,
+            labelled_q=self.labelled_q,
+            standing=self.standing,
+        )
 
     @property
     def order(self) -> int | None:
         """The field size, if it is stated."""
-        return self.q or self.standing.get("field")
+        return self.q or self.standing.get("field") or self.labelled_q
 
     def describe(self, found: Found) -> Found:
         """Add these facts to what is known of a matrix."""
@@ -69,6 +89,10 @@ class Heading:
             found.name = self.name or found.name
         elif not found.name:
             found.call(self.name)
+        is_open = "matrix" not in self.standing  # that directive has the last word
+        found.qubits = (found.qubits or self.qubits) if is_open else None
+        found.is_called_stabiliser = is_open and (found.is_called_stabiliser or self.is_stabiliser)
+        found.is_settled |= bool(self.size or self.parameters)
         if self.parameters:
             found.role = found.role or GENERATOR
         return found
@@ -98,7 +122,11 @@ class Heading:
 
     def overhear(self, text: str, line: int) -> None:
         """Take in a line of prose, which may be a header that some system printed."""
-        if header := _MAGMA.match(text):
+        if header := SIZES.fullmatch(text):
+            self.size, self.line = (int(header[1]), int(header[2])), line
+            self.q, self.role = order_of(header[3], None), GENERATOR
+        elif header := _MAGMA.match(text):
+            self.q = None if header[3] else self.q
             self.parameters, self.line = (int(header[1]), int(header[2])), line
             if header[3] and not FIELD_CALL.search(header[3]):
                 raise InputError(f"the code is over{header[3][:40]}, which is not a finite field")
@@ -114,11 +142,18 @@ class Heading:
 
     def note(self, text: str) -> None:
         """Take in a title or a comment."""
-        if (size := _FIELD_SIZE.fullmatch(text)) or "GF" in text:
-            with suppress(InputError):
-                q = order_of(*size.groups()) if size else mentioned_field(text)
+        with suppress(InputError):
+            if "ield" in text.lower() and (label := _FIELD_LABEL.fullmatch(text)):
+                self.q = self.labelled_q = order_of(
+                    *(label.group(1, 2) if label[1] else label.group(3, 4))
+                )
+            elif (size := _FIELD_SIZE.fullmatch(text) or _OVER.search(text)) or "GF" in text:
+                q = mentioned_field(text) or (order_of(*size.groups()) if size else None)
                 self.suggested_q = q or self.suggested_q
+                self.labelled_q = self.labelled_q if q in (None, self.labelled_q) else None
         if len(text) < 300:
+            self.qubits = qubits_in(text) or self.qubits
+            self.is_stabiliser |= says_stabiliser(text)
             name, role, suggested = _label(text)
             self.name = self.name if self.section else name or self.name
             self.role, self.suggested_role = role or self.role, suggested or self.suggested_role
@@ -143,6 +178,11 @@ class Titles:
                 raise LineError(number, error) from None
         heading.describe(found)
         self._seen, self._heading = max(self._seen, line), heading.following()
+
+
+def is_header(text: str) -> bool:
+    """Whether a line opens a printed code, and gives its sizes."""
+    return bool(SIZES.fullmatch(text) or _MAGMA.match(text))
 
 
 @lru_cache(maxsize=256)

@@ -3,7 +3,7 @@
 import json
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,18 +15,31 @@ from equivsolve.formats.found import (
     Found,
     LineError,
     check_role,
+    is_called_a_code,
     paired,
     parse_order,
     roles_of,
+    unusable,
 )
+from equivsolve.formats.layouts import from_positions
+from equivsolve.formats.lookalikes import is_code_name, is_metadata_name
 from equivsolve.formats.rows import matrix_of, matrix_of_cells
 from equivsolve.runtime.limits import checkpoint, require_memory
 
 _NEXT = re.compile(r"[^\s,]")
 _MATRIX_KEYS = ("matrix", "rows", "data", "entries", "values")
+_SUPPORT_KEY = re.compile(r"(?i)support|position|indices|^[xz]$")
 
 
-def parse_json(text: str, start: int, q: int | None) -> list[Found]:
+class _Setting(NamedTuple):
+    """What the user has said, and the length that the objects around a value give."""
+
+    q: int | None
+    positions: int | None
+    n: int | None = None
+
+
+def parse_json(text: str, start: int, q: int | None, positions: int | None) -> list[Found]:
     """Raises `json.JSONDecodeError` if the text from `start` on is not JSON."""
     require_memory(6 * len(text) if len(text) > 1_000_000 else 0, "reading the JSON file")
     decoder, matrices = json.JSONDecoder(object_pairs_hook=_object), []
@@ -41,7 +54,7 @@ def parse_json(text: str, start: int, q: int | None) -> list[Found]:
             raise
         except ValueError:
             raise InputError("a number has thousands of digits") from None
-        matrices += _walk(value, Found(np.empty((0, 0))), q, "", 0)
+        matrices += _walk(value, Found(np.empty((0, 0))), _Setting(q, positions), "", 0)
         start = following.start() if (following := _NEXT.search(text, start)) else len(text)
     return matrices
 
@@ -60,36 +73,56 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _walk(value: Any, known: Found, q: int | None, path: str, depth: int) -> list[Found]:
+def _walk(value: Any, known: Found, setting: _Setting, path: str, depth: int) -> list[Found]:
     """The matrices inside a value. `known` has what the objects around it have said."""
     checkpoint()
     if depth > MAX_DEPTH:
         raise InputError(TOO_DEEP)
     if isinstance(value, dict):
-        return _walk_object(value, known, q, path, depth)
+        return _walk_object(value, known, setting, path, depth)
     if not isinstance(value, list):
         return []
-    if _is_matrix(value, known.q or q):
-        try:
-            found = _matrix(value, known.q or q)
-        except InputError as error:
-            raise InputError(f"at {path}: {error}" if path else error) from None
-        return [replace(known, values=found.values, symbols=found.symbols, remarks=found.remarks)]
+    q, n = known.q or setting.q, setting.positions or setting.n
+    found: Found | None
+    try:
+        if (
+            n
+            and (known.q or 2) == 2
+            and _are_positions(value, n, known.name, bool(setting.positions))
+        ):
+            found = from_positions(value, n)
+            known = replace(known, q=2, is_settled=True)
+        else:
+            found = _matrix(value, q) if _is_matrix(value, q) else None
+    except InputError as error:  # it may turn out to be metadata
+        found = unusable(f"at {path}: {error}" if path else str(error))
+    if found:
+        problem, remarks = known.problem or found.problem, found.remarks
+        return [
+            replace(
+                known, values=found.values, symbols=found.symbols, remarks=remarks, problem=problem
+            )
+        ]
     return [
         found
         for i, item in enumerate(value)
         if isinstance(item, list | dict)
-        for found in _walk(item, known, q, f"{path}[{i}]", depth + 1)
+        for found in _walk(item, known, setting, f"{path}[{i}]", depth + 1)
     ]
 
 
 def _walk_object(
-    value: dict[str, Any], known: Found, q: int | None, path: str, depth: int
+    value: dict[str, Any], known: Found, setting: _Setting, path: str, depth: int
 ) -> list[Found]:
     facts = {key.strip().lower(): item for key, item in value.items()}
     known = replace(known)
+    if type(n := facts.get("n", facts.get("length"))) is int:
+        setting = setting._replace(n=n)
     if (order := facts.get("field", facts.get("q"))) is not None:
-        known.q, known.polynomial = parse_order(str(order)), None
+        try:
+            known.q, known.polynomial = parse_order(str(order)), None
+        except InputError as error:  # which matters only if there is a matrix under it
+            known.problem = f"at {path}: {error}" if path else str(error)
     if (polynomial := facts.get("polynomial")) is not None:
         if isinstance(polynomial, list):
             polynomial = "+".join(f"{c}*x^{i}" for i, c in enumerate(polynomial[::-1]))
@@ -100,7 +133,8 @@ def _walk_object(
             if key == "matrix":
                 check_role(role or facts[key])
             known.role = role or known.role
-    matrices = []
+    matrices, lengths = [], set()
+    others: list[Found] = []
     for key, item in value.items():
         plain = key.strip()
         if not isinstance(item, list | dict):
@@ -109,19 +143,28 @@ def _walk_object(
         if plain.lower() not in _MATRIX_KEYS:
             inner.role = roles_of(plain[:100])[0] or inner.role
             inner.call(plain)
-        n = facts.get("n", facts.get("length"))
+            inner.qubits = setting.n if inner.is_called_stabiliser else None
         if item == [] and isinstance(n, int) and (plain in _MATRIX_KEYS or roles_of(plain)[0]):
             check_shape(0, n)
             matrices.append(replace(inner, values=np.zeros((0, n), np.uint8)))
         else:
-            matrices += _walk(item, inner, q, f"{path}.{key[:40]}".lstrip("."), depth + 1)
+            inside = _walk(item, inner, setting, f"{path}.{key[:40]}".lstrip("."), depth + 1)
+            is_code = plain.lower() in _MATRIX_KEYS or _names_a_code(plain)
+            if is_code:
+                lengths |= {f.values.shape[1] for f in inside if not (f.problem or f.is_aside)}
+            others += [] if is_code else [f for f in inside if not is_called_a_code(f)]
+            matrices += inside
+    for found in others if lengths else ():  # what stands beside a code, and has another length
+        found.is_aside |= found.values.shape[1] not in lengths
+    aside = [found for found in matrices if found.is_aside]
+    matrices = [found for found in matrices if not found.is_aside]
     if not any(isinstance(item, dict) for item in value.values()) and len(matrices) < 10:
         matrices = paired(matrices) if all(_is_own(value, f) for f in matrices) else matrices
     if len(matrices) == 1:
-        name = facts.get("name", None if depth == 0 else known.name)
-        if isinstance(name, str) and name != "codes":
+        name = facts.get("name", None if depth == 0 or known.name == "checks" else known.name)
+        if isinstance(name, str) and name != "codes" and not is_metadata_name(matrices[0].name):
             matrices[0].name = name
-    return matrices
+    return matrices + aside
 
 
 def _is_own(members: dict[str, Any], found: Found) -> bool:
@@ -130,8 +173,44 @@ def _is_own(members: dict[str, Any], found: Found) -> bool:
     return isinstance(item, list) and not any(isinstance(row, dict) for row in item[:1])
 
 
+def _names_a_code(key: str) -> bool:
+    return is_code_name(key) or any(roles_of(key[:100]))
+
+
+def _are_positions(rows: list[Any], n: int, name: str | None, is_meant: bool) -> bool:
+    """Rows of whole numbers that never repeat, and are too short for words of the length."""
+    is_named = bool(_SUPPORT_KEY.search(name or ""))
+    if not rows or is_metadata_name(name) or not all(type(row) is list for row in rows):
+        return False
+    if not (is_meant or is_named) and len(rows[0]) >= n:
+        return False
+    if not any(rows) or not all(type(entry) is int for row in rows for entry in row):
+        return False
+    if is_meant:
+        return True
+    if not is_named and name and not _names_a_code(name):
+        return False
+    if any(len(set(row)) < len(row) for row in rows):
+        return False
+    is_whole = all(len(row) == n for row in rows)
+    is_rising = all(row == sorted(row) for row in rows)
+    # n rows of one length may be a matrix that is written by columns.
+    is_uneven = len(set(map(len, rows))) > 1
+    return (is_rising and (n > 2 or not is_whole)) or (
+        not is_whole and (is_named or is_uneven or len(rows) != n)
+    )
+
+
 def _is_matrix(value: list[Any], q: int | None) -> bool:
     first = value[0] if value else None
+    for item in value[1:4] if isinstance(first, list | str) else ():
+        if (
+            isinstance(item, list)
+            and item
+            and isinstance(item[0], list)
+            and len(item[0]) != len(first or "")
+        ):
+            return False  # a record, such as [[n, k, d], matrix]
     if isinstance(first, str):
         return bool(re.fullmatch(r"\s*+[-\d][-\d\s,]*+", first))
     if not isinstance(first, list) or not first or isinstance(first[0], list | dict):

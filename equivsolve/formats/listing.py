@@ -26,7 +26,7 @@ from equivsolve.formats.found import (
     paired,
     roles_of,
 )
-from equivsolve.formats.headings import Heading, directive
+from equivsolve.formats.headings import SIZES, Heading, directive, is_header
 from equivsolve.formats.rows import SHAPE, cells, digit_count
 from equivsolve.runtime.limits import checkpoint
 
@@ -38,6 +38,8 @@ _CLOSING = re.compile(r"\s*+(?:,\s*+(\d{1,9})\s*+(?:,\s*+(\d{1,9})\s*+)?)?\)?[\s
 _NEAR_MISS = re.compile(r"^[^#%\n]{0,80}?\d(?:[ \t,;]*+\d){4}.*", re.MULTILINE)
 _COLUMNS = re.compile(r"Columns? (\d{1,9})(?: (?:through|and) (\d{1,9}))?:?$")
 _SHORT_NAME = re.compile(r"[^\W\d]\d{0,2}|alpha|omega|zeta\d*|.*\.1|Z\(.*")
+_TUPLE_OPENS = re.compile(r'<(?:\s*+(?:-?\d++|"[^"]*+")\s*+(?:,|$))*+\s*+(?=\[|$)')
+_TUPLE_CLOSES = re.compile(r"(?:(?<=\])|^)[^\[\]<>]*+>$")
 _PARAMETERS = re.compile(r"\s*+[\[(]++(\d{1,6}), ?(\d{1,6})(, ?\d++)?[\])]++[\s:,;\"]*+")
 
 
@@ -56,7 +58,7 @@ def parse_listing(text: str, q: int | None) -> list[Found]:
         checkpoint()
         matrices += [block] if isinstance(block, Found) else matrices_of(block, q)
     if q is None:
-        _settle_open_fields([found for found in matrices if found.q is None])
+        _settle_open_fields([found for found in matrices if found.q is None and not found.problem])
     return matrices if reader.sections or len(matrices) == 1 else paired(matrices)
 
 
@@ -128,6 +130,7 @@ class _Reader:
         self._gap = 0
         self._listed = 0  # the last line whose row a comma followed
         self._sets: list[int] = []  # the lines that opened Magma's sets and sequences
+        self._in_tuple = False
         self._opening: re.Match[str] | None = None  # of a bracket that is still open
         self._opened = 0  # its line
         self._inside: list[tuple[int, str]] = []
@@ -135,7 +138,7 @@ class _Reader:
         self._labelled = ""  # the delimiter, below a header whose corner is empty
 
     def take(self, number: int, shape: bytes, lines: list[str]) -> None:
-        plain = None if self._opening else _plain_row(shape)
+        plain = None if self._opening or self._in_tuple else _plain_row(shape)
         if plain and (len(lines) == 1 or not plain[1]):
             where, comma = plain
             self.number = number
@@ -169,14 +172,31 @@ class _Reader:
         if comment := _COMMENT.search(line):
             line = line[: comment.start()]
             text = line.strip(_JUNK)
-        if self._opening and text.startswith("[") and not self._inside:  # a sequence of matrices
+        if self._opening and text.startswith(("[", "<")) and not self._inside:  # a sequence
             self._opening = None
             self._end_block()
             self._sets.append(self._opened)
+        if not self._opening and (opens := _TUPLE_OPENS.match(text)):
+            self._end_block()
+            self._sets.append(self.number)
+            self._in_tuple, line = True, text[opens.end() :]
+            text = line
+        closes = self._in_tuple and _TUPLE_CLOSES.search(text)
+        if closes:
+            line = text = text[: closes.start()]
+        self._sort(line, text)
+        if closes:
+            self._end_block()
+            self._in_tuple = False
+            del self._sets[-1:]
+
+    def _sort(self, line: str, text: str) -> None:
         if self._opening:
             self._bracket_continues(line)
         elif not text:
             self._gap += 1
+        elif SIZES.fullmatch(text) or (self._in_tuple and not text.startswith(("[", "]"))):
+            self._text(text)
         elif "|" in text and not text.strip("|-+: "):
             return  # a rule in a table
         elif text in ("{", "{@", "{*"):
@@ -194,10 +214,17 @@ class _Reader:
             self._add([text[1:-1]], self.number, True)
         elif _is_row(line.replace("'", ""), False):
             self._add([line.replace("'", "")], self.number)
-        elif self._labelled and _is_row(line.partition(self._labelled)[2], False):
+        elif self._labelled and self._is_labelled_row(line):
             self._add([line], self.number)
         else:
             self._text(text, line)
+
+    def _is_labelled_row(self, line: str) -> bool:
+        """A row with a bad cell is still a row, and the cell is reported with its column."""
+        rest = line.partition(self._labelled)[2]
+        words = cells(rest)
+        numbers = sum(isinstance(parse_entry(word), float) for word in words)
+        return _is_row(rest, False) or (2 * numbers >= len(words) > 1)
 
     def _is_title(self, parameters: re.Match[str]) -> bool:
         """Whether [7,4,3] on a line of its own stands for a code rather than for a row."""
@@ -289,7 +316,8 @@ class _Reader:
         self._prose = None
 
     def _text(self, text: str, line: str = "") -> None:
-        if self._block is not None:
+        is_heading = is_header(text) or self._in_tuple
+        if self._block is not None and not is_heading:
             self._block.below = (self.number, text)
         self._end_block()
         if columns := _COLUMNS.match(text):
@@ -298,12 +326,12 @@ class _Reader:
                 self.blocks[-1].below = None
             self._prose = None
             return
-        if text.startswith("[") and "Linear Code" in text:
+        if is_header(text):
             self._end_heading()
         self._heading.overhear(text, self.number)
         corner = re.match(r'(?:""|id|index|row|)([,;\t])\s*+"?\w', line or text, re.IGNORECASE)
         self._labelled = corner[1] if corner else ""
-        self._prose = None if " Code over " in text else (self.number, line or text)
+        self._prose = None if is_heading or " Code over " in text else (self.number, line or text)
 
     def _add(self, rows: list[str], number: int, bracketed: bool = False) -> None:
         block = self._block

@@ -4,14 +4,16 @@ scipy's reader is not used: it knows neither that line nor the blank lines that 
 """
 
 import re
+from math import gcd
 
 import numpy as np
 
-from equivsolve.algebra.arrays import check_shape
+from equivsolve.algebra.arrays import check_shape, coefficients, to_conway
 from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_order, roles_of
 from equivsolve.formats.integers import Numbers, first_repeat
+from equivsolve.formats.lookalikes import STABILISER, qubits_in, says_stabiliser
 from equivsolve.runtime.jit import Array
 
 _RECORD = re.compile(r"(Field|PrimitiveP\(x\)|Format|matrix):[ \t,;]*+([^\s,;\"]++)", re.IGNORECASE)
@@ -23,32 +25,37 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
     line = line_at(text, banner.start())
     words = re.findall(r"[\w-]+", banner[1].lower())
     if "complex" in words:
-        cause = "a complex matrix is a quantum code's stabiliser matrix, not a classical code"
-        raise LineError(line, f"{cause}; for a CSS code, give Hx and Hz as two files")
+        raise LineError(line, f"the entries are complex: {STABILISER}")
     kinds = "matrix (coordinate|array) (integer|unsigned-integer|real|double|pattern)"
     if not re.fullmatch(f"{kinds} (general|symmetric|skew-symmetric)", " ".join(words)):
         raise LineError(
             line, "expected a header like %%MatrixMarket matrix coordinate integer general"
         )
     found, encoding = _records(text)
+    for comment in re.findall(r"(?m)^%.*", "" if found.role else text[:20_000]):
+        found.qubits = found.qubits or qubits_in(comment)
+        found.is_called_stabiliser |= says_stabiliser(comment)
     numbers = Numbers(text[banner.end() :], line)
     rows, columns, values, places = _entries(numbers, *words[1:])
     field = field_of(found.q or q or 2)
     if not (found.q or q) and len(bad := np.flatnonzero((values < 0) | (values > 1))):
         cause = f"{values[bad[0]]} is not an element of GF(2); give the field size with --field"
         raise numbers.error(places[bad[0]], cause)
+    if field.m == 1 and encoding == "powerint":
+        raise InputError(f"tools disagree on what PowerInt means in {field}; write plain integers")
     if field.m == 1 or words[2] == "pattern" or encoding == "additiveint":
         found.remarks += (f"integers are taken modulo {field.p}",) * bool((values >= field.p).any())
         values = values % field.p
     else:
         encoding = encoding or ("powerint" if found.q else _evident(values, field, words[1]))
-        least = -1 if encoding == "powerint" else 1 - field.p
-        if len(bad := np.flatnonzero((values < least) | (values >= field.q))):
-            raise numbers.error(places[bad[0]], f"{values[bad[0]]} is not an element of {field}")
         if encoding == "powerint":
-            found.symbols = ["0", *(f"x^{i}" for i in range(values.max(initial=-1) + 1))]
+            values = np.where(values == -1, 0, 1 + values % (field.q - 1))
+            found.symbols = ["0", *(f"x^{i}" for i in range(values.max(initial=0)))]
             found.remarks += ("a value i stands for x^i",)
-        values = values + 1 if found.symbols else np.where(values < 0, values % field.p, values)
+        elif len(bad := np.flatnonzero(values >= field.q)):
+            raise numbers.error(places[bad[0]], f"{values[bad[0]]} is not an element of {field}")
+        else:
+            values = np.where(values < 0, values % field.p, values)
     found.values = np.zeros(numbers.values[:2], np.min_scalar_type(field.q))
     found.values[rows, columns] = values
     if words[3] != "general":
@@ -59,26 +66,36 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
 
 
 def _records(text: str) -> tuple[Found, str | None]:
-    found, encoding = Found(np.empty((0, 0)), suggested_role=CHECK), None
+    found, encoding = Found(np.empty((0, 0)), suggested_role=CHECK, is_settled=True), None
     for records in _RECORDS.finditer(text):
         try:
             for key, value in _RECORD.findall(records[1]):
                 if key.lower() == "field":
-                    found.q = parse_order(value)
+                    found.q = parse_order(re.sub(r"^Z\(", "GF(", value))
                 elif key.lower() == "matrix":
                     found.role = roles_of(value)[0] or found.role
                 elif key.lower() != "format":
                     found.polynomial = value
                 elif (encoding := value.lower()) not in map(str.lower, _ENCODINGS):
                     raise InputError(f"the format must be one of {', '.join(_ENCODINGS)}")
+            if found.polynomial and found.q:
+                _check_primitive(found.polynomial, field_of(found.q))
         except InputError as error:
             raise LineError(line_at(text, records.start()), error) from None
     return found, encoding
 
 
+def _check_primitive(polynomial: str, field: Field) -> None:
+    if field.m > 1:
+        root = to_conway(field, coefficients(polynomial, field))[field.p]
+        if gcd(int(field.log[root]), field.q - 1) > 1:
+            raise InputError(f"PrimitiveP(x) is {polynomial[:60]}, which is not primitive")
+
+
 def _evident(values: Array, field: Field, layout: str) -> str:
     """With no Field line, QDistRnd means exponents, and any other writer means plain integers."""
-    exponents, integers = (values <= 0).any(), (values == field.q - 1).any()
+    exponents = ((values <= 0) | (values >= field.q)).any()
+    integers = (values == field.q - 1).any()
     if layout == "array" or not len(values) or exponents != integers:
         return "vectorint" if layout == "array" or integers else "powerint"
     raise InputError(

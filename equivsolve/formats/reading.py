@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
 from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
 from equivsolve.code import Code, Polynomial, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats.detection import parse
-from equivsolve.formats.entries import Options, make_code
 from equivsolve.formats.files import read_bytes, split_source
-from equivsolve.formats.found import CHECK, GENERATOR, Found, roles_of
+from equivsolve.formats.found import CHECK, GENERATOR, Found, Options, roles_of
+from equivsolve.formats.making import make_code
 from equivsolve.runtime.limits import checkpoint
 
 Source = str | PathLike[str]
@@ -40,7 +41,11 @@ class Reading:
         if self.name and not self.label.endswith(f":{self.name}"):
             matrix += f" ({self.name})"
         line = f"{self.label}: [{code.n},{code.k}] over GF({code.q}), from {matrix}"
-        return "; ".join((line, *self.remarks))
+        is_trivial = len(supplied(code).rows) > code.n and code.k == code.n * (
+            not supplied(code).is_check
+        )
+        hint = ["its columns are independent; if they are the rows, give --transpose"] * is_trivial
+        return "; ".join((line, *self.remarks, *hint))
 
 
 def read_code(
@@ -49,12 +54,17 @@ def read_code(
     field: int | None = None,
     matrix: str | None = None,
     polynomial: Polynomial | None = None,
+    transpose: bool = False,
+    lift: int | None = None,
+    positions: int | None = None,
 ) -> Code:
     """The code in a file of any supported format. `FILE:3` and `FILE:NAME` pick one of several.
 
     `field`, `matrix` ("generator" or "check") and `polynomial` fill in what the file leaves open.
+    With `lift`, the numbers are the shifts of circulants of that size. With `positions`, each row
+    lists the ones of a word of that length. `transpose` takes the columns for the rows.
     """
-    return read_one(source, field=field, matrix=matrix, polynomial=polynomial).code
+    return _read_one(source, Options(field, matrix, polynomial, transpose, lift, positions)).code
 
 
 def read_codes(
@@ -63,24 +73,29 @@ def read_codes(
     field: int | None = None,
     matrix: str | None = None,
     polynomial: Polynomial | None = None,
+    transpose: bool = False,
+    lift: int | None = None,
+    positions: int | None = None,
 ) -> list[Code]:
     """All the codes in a file, in order. The options are those of `read_code`."""
-    readings = read_all(source, field=field, matrix=matrix, polynomial=polynomial)
-    return [reading.code for reading in readings]
+    options = Options(field, matrix, polynomial, transpose, lift, positions)
+    return [reading.code for reading in _read_all(source, options)]
 
 
-def read_one(
-    source: Source,
-    *,
-    field: int | None = None,
-    matrix: str | None = None,
-    polynomial: Polynomial | None = None,
-) -> Reading:
+def read_one(source: Source, **options: Any) -> Reading:
     """`read_code`, with the label and the echo."""
-    options = Options(field, matrix, polynomial)
+    return _read_one(source, Options(**options))
+
+
+def read_all(source: Source, **options: Any) -> list[Reading]:
+    """`read_codes`, with the labels and the echoes."""
+    return _read_all(source, Options(**options))
+
+
+def _read_one(source: Source, options: Options) -> Reading:
     path, pick = split_source(source)
     with _blaming(path):
-        matrices = parse(read_bytes(path), field)
+        matrices = _matrices(read_bytes(path), path, options, pick)
         found = _only(matrices, path) if pick is None else _picked(matrices, pick)
     label = os.fspath(source)
     with _blaming(label):
@@ -89,27 +104,20 @@ def read_one(
         return _reading_of_pair(found, label, path, options)
 
 
-def read_all(
-    source: Source,
-    *,
-    field: int | None = None,
-    matrix: str | None = None,
-    polynomial: Polynomial | None = None,
-) -> list[Reading]:
-    """`read_codes`, with the labels and the echoes."""
+def _read_all(source: Source, options: Options) -> list[Reading]:
     path, pick = split_source(source)
     if pick is not None:
-        return [read_one(source, field=field, matrix=matrix, polynomial=polynomial)]
-    options, readings, label = Options(field, matrix, polynomial), [], path
+        return [_read_one(source, options)]
+    readings, label = [], path
     found = None
     try:
         data = read_bytes(path)
         if len(data) < 40 and data.split() == [b"#", b"equivsolve:", b"1"]:
             return []  # an empty collection, as `classify` writes when nothing is new
-        matrices = parse(data, field)
+        matrices = _matrices(data, path, options, None)
         for found, pick in zip(matrices, _picks(matrices), strict=True):
             checkpoint()
-            if found.twin and matrix == CHECK and pick == found.name and roles_of(pick)[0]:
+            if found.twin and options.matrix == CHECK and pick == found.name and roles_of(pick)[0]:
                 pick = found.twin.name or pick
             label = path if len(matrices) == 1 else f"{path}:{pick}"
             _refuse_doubtful_blocks(found)
@@ -117,6 +125,19 @@ def read_all(
     except InputError as error:
         raise InputError(f"{path if found and found.twin else label}: {error}") from None
     return readings
+
+
+def _matrices(data: bytes, path: str, options: Options, pick: str | None) -> list[Found]:
+    """Those that may be codes, and any other that is picked by its name."""
+    everything = parse(data, options, os.path.splitext(path)[1].lower())
+    aside = [found for found in everything if found.is_aside]
+    matrices = [f for f in everything if not f.is_aside or (pick and f.name == pick)]
+    names = ", ".join(list(dict.fromkeys((f.name or "an unnamed list")[:40] for f in aside))[:6])
+    if not matrices:
+        raise InputError(aside[0].problem or f"found no code in the file, only metadata: {names}")
+    for found in matrices if aside and pick is None else ():
+        found.remarks += (f"not taken for a code: {names}",)
+    return matrices
 
 
 @contextmanager

@@ -15,6 +15,7 @@ import numpy as np
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import Found, LineError
+from equivsolve.formats.lookalikes import POSITIONS
 from equivsolve.runtime.limits import checkpoint, require_memory
 
 SHAPE = bytes.maketrans(b"123456789", b"000000000")
@@ -32,6 +33,8 @@ def digit_count(shape: bytes) -> int:
 
 def cells(row: str) -> list[str]:
     """The entries of one row. Empty cells are kept, except at the end."""
+    if "|" in row and "," in row:
+        row = re.sub(r"(?<=\w) *+\| *+(?=\w)", ",", row)
     row = row.replace('"', "").replace("|", " ").rstrip(" \t,;")
     if " + " in row or " - " in row:
         row = row.replace(" + ", "+").replace(" - ", "-")
@@ -46,6 +49,20 @@ def cells(row: str) -> list[str]:
     else:
         parts = row.replace(",", ".").split()
     return parts
+
+
+def is_halved(row: str) -> bool:
+    """Whether one bar stands in the middle of a row."""
+    if "|" not in row:
+        return False
+    halves = ["".join(words) if len(words) == 1 else words for words in map(cells, row.split("|"))]
+    return len(halves) == 2 and len(halves[0]) == len(halves[1])
+
+
+def are_positions(words: Sequence[str]) -> bool:
+    """Whether these are rising numbers that could not be the entries of a binary row."""
+    numbers = [int(word) for word in words if word.isdecimal() and len(word) < 7]
+    return len(numbers) == len(words) > 1 and numbers[-1] > 1 and numbers == sorted(set(numbers))
 
 
 def matrix_of(rows: Sequence[str], lines: Sequence[int], q: int | None, width: int = 0) -> Found:
@@ -102,11 +119,11 @@ def _are_digit_strings(rows: Sequence[str], lines: Sequence[int], q: int | None,
     if not all(re.fullmatch(r"0|[1-9]\d{0,4}", each) and int(each) < q for each in strings):
         return True
     if len(set(map(len, strings))) == 1 and len(strings[0]) > 1:
-        raise LineError(
-            lines[0],
+        cause = (
             f"{strings[0]} may be one entry of GF({q}) or several; put blanks between entries, "
-            f"or the line '# size: {len(rows)} x 1' above a single column",
+            f"or the line '# size: {len(rows)} x 1' above a single column"
         )
+        raise LineError(lines[0], cause) if lines else InputError(cause)
     return False
 
 
@@ -124,7 +141,8 @@ def matrix_of_cells(rows: Iterable[Sequence[str]], height: int, lines: Sequence[
         elif len(row) != values.shape[1]:
             here, there = (f"line {lines[j]}" if lines else f"row {j + 1}" for j in (i, 0))
             cause = f"the row has {len(row)} entries, but the one at {there} has {values.shape[1]}"
-            raise InputError(f"{here}: {cause}")
+            hint = f"; {POSITIONS}" * (are_positions(row) and len(symbols) >= values.shape[1])
+            raise InputError(f"{here}: {cause}{hint}")
         values[i] = list(map(symbols.__getitem__, row))
     tokens = list(symbols)
     if "" in symbols:

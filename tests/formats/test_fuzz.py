@@ -1,11 +1,12 @@
 """Damaged files give a code or an InputError, and nothing else.
 
-For a longer run: python tests/test_formats_fuzz.py SEED ROUNDS
+For a longer run: python tests/formats/test_fuzz.py SEED ROUNDS
 """
 
 import random
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import scipy.io
@@ -16,7 +17,8 @@ from equivsolve import InputError
 from equivsolve.algebra.field import field_of
 from equivsolve.code import supplied
 from equivsolve.formats.detection import parse
-from equivsolve.formats.entries import Options, make_code
+from equivsolve.formats.found import Options
+from equivsolve.formats.making import make_code
 
 SPARSE = scipy.sparse.csc_array(np.array(ROWS, float))
 VARIABLES = {"G": ROWS, "H": SPARSE, "s": {"q": 2, "c": np.array([[1], "x"], object)}}
@@ -28,6 +30,7 @@ SAMPLES = [text.encode() for text, _, _ in TEXTS.values()] + 4 * [
     saved(scipy.io.savemat, VARIABLES),
     saved(scipy.io.savemat, VARIABLES, do_compression=True),
 ]
+SAMPLES += map(Path.read_bytes, sorted((Path(__file__).parents[1] / "fixtures/faults").iterdir()))
 PIECES = [bytes([c]) for c in b"[](){}<>,;:=|#%\\\"'.^*+- \t\n0129wZ\0\x7f\xff"]
 PIECES += [b"9" * 25, b"9" * 5000, b"1e999", b"65536", b"\n\n", b"...", "²٣".encode(), b"\xff" * 4]
 
@@ -55,7 +58,7 @@ def damaged(rng):
 def is_read(data, q):
     try:
         with warnings.catch_warnings(action="error"):
-            codes = [make_code(found, Options(q))[0] for found in parse(data, q)]
+            codes = [make_code(found, Options(q))[0] for found in parse(data, Options(q))]
     except InputError:
         return False
     for code in codes:

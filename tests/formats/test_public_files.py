@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from equivsolve import read_code, read_codes
+from equivsolve import InputError, read_code, read_codes
 
 BCH = "ecct/BCH_N63_K45.txt"
 BICYCLE = "bb-npz/[[72, 12, 6]].npz"
@@ -91,6 +91,11 @@ def test_a_check_matrix_taken_for_a_generator(public, run):
     [
         ("rldecoding/RM_2_5_oc.mat", "G is not orthogonal to H"),
         ("qdistrnd/n5k1.mtx", "stabiliser matrix"),
+        ("qdistrnd/n5k1A.mtx", "stabiliser matrix"),
+        ("qiskit-qec/codes_n_5_k_1.json", "Pauli"),
+        ("codetables/every-12th-line.jsonl", "Pauli"),
+        ("apn/7-bit-first-100.txt", "lookup tables"),
+        ("nr-ldpc/NR_2_0_2.txt", "--lift"),
         ("nb-ldpc/N96_K48_GF64.txt", "q-ary alist"),
         ("li-shi-hull/1-[9,4]-3.txt", "--field"),
     ],
@@ -106,3 +111,24 @@ def test_picking_g_or_h_where_they_disagree(public):
     assert (g, h) == (read_code(f"{path}:G"), read_code(f"{path}:H"))
     assert g != h
     assert g.k == h.k == 16
+
+
+def test_labelled_fields_and_decorated_headers(public):
+    labelled = read_codes(public / "lcd-embeddings/Data_for_LCD_codes_F2_F3_F4.txt")
+    assert Counter(code.q for code in labelled) == {2: 211, 3: 20, 4: 47}
+    page = public / "li-shi-hull/code2.md"
+    with pytest.raises(InputError, match="line 299: the row has 11 entries"):  # a slip in the file
+        read_codes(page)
+    assert repr(read_code(f"{page}:106")) == "<Code [52,3] over GF(4)>"
+
+
+def test_base_matrices(public):
+    nr = read_code(public / "nr-ldpc/NR_2_0_2.txt", lift=2)
+    deep_space = read_code(public / "aff3ct/AR4JA_4096_8192.qc")
+    assert (nr.n, nr.k, deep_space.n, deep_space.k) == (104, 20, 10240, 4096)
+
+
+def test_lists_of_qubits(public):
+    for path in (public / "qldpc-challenge").glob("*.json"):
+        stated, (x, z) = json.loads(path.read_text()), read_codes(path)
+        assert (x.n, x.k + z.k - x.n) == (stated["n"], stated["k"])

@@ -28,15 +28,6 @@ SAVINGS = {
 }
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="code"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return str(tmp_path / name)
-
-    return write
-
-
 @pytest.mark.parametrize("name", TEXTS)
 def test_every_text_however_it_is_saved(file, name):
     text, code, options = TEXTS[name]

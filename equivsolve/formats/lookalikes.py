@@ -1,0 +1,107 @@
+"""Things that look like a classical code's matrix and are not.
+
+These rules never make a code out of a file. They choose the advice in a refusal, refuse what the
+file itself calls something else, and set tables of metadata aside.
+"""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from equivsolve.algebra.field import field_of
+from equivsolve.algebra.products import product
+from equivsolve.runtime.jit import Array
+
+_NOT_CLASSICAL = "which is not a classical code; for a CSS code, give Hx and Hz as two matrices"
+STABILISER = f"this is a quantum code's stabiliser matrix, {_NOT_CLASSICAL}"
+PAULI = f"the file gives the Pauli operators of a stabiliser code, {_NOT_CLASSICAL}"
+TABLES = "the rows look like lookup tables of functions, which are not codes"
+POSITIONS = "the rows seem to list the positions of ones; give the length with --positions"
+SHIFTS = "the entries look like circulant shifts; give the size of a block with --lift"
+_YAML = "the file is YAML, which is not read; save it as JSON"
+
+_STABILISER_WORD = re.compile(r"(?i)stabili[sz]er|symplectic|(?<![a-z])(?:stabs|symp)(?![a-z])")
+_ONE_TYPE = re.compile(r"(?i)(?<![a-z|])[xz](?![a-z|])")
+_QUBITS = re.compile(r"\[\[ *+(\d{1,6}) *+,[\d, ]++\]\]|\b(\d{1,6})[- ]qu[bd]it")
+_TABLE_NAME = re.compile(r"(?i)(?<![a-z])(?:luts?|s_?box(?:es)?|look_?up|truth_?tables?)(?![a-z])")
+_METADATA_NAME = re.compile(
+    r"(?i)distribution|enumerator|spectrum|automorphism|(?<![a-z])(?:aut|perm(?:utation)?s?|orbits?"
+    r"|weights|weight_?(?:dist|enum|table)\w*)(?![a-z])(?!_?code)"
+)
+_CODE_NAME = re.compile(r"(?i)gen(?:erat|s?$)|check|basis|^(?:codes?|mat(?:s|rix|rices)?|rows)$")
+_PAULI_TEXT = re.compile(
+    r"(?m)(?:^|[\"'])[ \t+-]*+(?:(?=[I_. ]*+[XYZ])(?:[IXYZ_.] ?){3,}+|(?:[XYZ]\d++[ *]?){2,}+)"
+    r"(?:[,;]?$|[\"']|\\n)|[\"']stab(?:s|ili[sz]er\w*+)[\"']"
+)
+_YAML_LIST = re.compile(r"(?m)^[ \t]*+\w++:[ \t]*+\n[ \t]*+- ([-\[\"'\d])")
+_LEAST_TABLE = 8  # entries: a function on two bits is more likely a short code
+
+
+def other_format(text: str, has_failed: bool) -> str | None:
+    """Why a text cannot be read, if it is in a format of its own."""
+    head = text[:20_000]
+    if (yaml := "- " in head and _YAML_LIST.search(head)) and (has_failed or yaml[1] == "-"):
+        return _YAML
+    return PAULI if has_failed and _PAULI_TEXT.search(head) else None
+
+
+def are_shifts(numbers: Array) -> bool:
+    """Signed field elements would be as often negative as positive."""
+    is_lopsided = numbers.max(initial=0) > 1 or 2 * (numbers < 0).sum() > numbers.size > 8
+    return bool(numbers.min(initial=0) == -1 and is_lopsided)
+
+
+def evident_meaning(numbers: Array) -> str | None:
+    """What whole numbers are, if they are evidently not field elements."""
+    height, width = numbers.shape
+    if are_shifts(numbers):
+        return SHIFTS
+    if numbers.min(initial=0) < 0 or not height:
+        return None
+    if min(height, width) > 1 and numbers.max() > 1 and (np.diff(numbers) > 0).all():
+        return POSITIONS
+    if (
+        width >= _LEAST_TABLE
+        and width.bit_count() == 1
+        and 7 * width <= 8 * numbers.max() < 8 * width
+    ):
+        corner = numbers[:, :height]
+        is_systematic = np.array_equal(corner, np.eye(*corner.shape))
+        if not is_systematic and 4 * (1 + (np.diff(np.sort(numbers)) > 0).sum(1).min()) > width:
+            return TABLES
+    return None
+
+
+@lru_cache(maxsize=256)
+def says_stabiliser(label: str) -> bool:
+    """The X stabilisers of a CSS code alone are a classical matrix."""
+    types = {letter.lower() for letter in _ONE_TYPE.findall(label)}
+    return bool(_STABILISER_WORD.search(label)) and len(types) != 1
+
+
+def qubits_in(text: str) -> int | None:
+    """The n of [[n,k,d]] or of "n-qubit"."""
+    match = _QUBITS.search(text) if "[[" in text or "qu" in text else None
+    return int(match[1] or match[2]) if match else None
+
+
+def commute(rows: Array, q: int) -> bool:
+    """Whether the rows, taken as [X | Z], are those of a stabiliser."""
+    if rows.shape[1] % 2 or not len(rows):
+        return False
+    x, z = np.hsplit(rows, 2)
+    products = product(field_of(q), x, z.T)
+    return np.array_equal(products, products.T)
+
+
+def is_table_name(name: str | None) -> bool:
+    return bool(name and _TABLE_NAME.search(name))
+
+
+def is_metadata_name(name: str | None) -> bool:
+    return bool(name and _METADATA_NAME.search(name))
+
+
+def is_code_name(name: str | None) -> bool:
+    return bool(name and _CODE_NAME.search(name)) and not is_metadata_name(name)

@@ -1,0 +1,75 @@
+"""Turn a matrix that a parser found into a code, as the file and the user's options say."""
+
+from dataclasses import replace
+
+from equivsolve.algebra.arrays import check_shape
+from equivsolve.algebra.products import row_major
+from equivsolve.code import Code
+from equivsolve.errors import InputError
+from equivsolve.formats.entries import evaluated, is_binary, whole_numbers
+from equivsolve.formats.found import CHECK, GENERATOR, Found, Options
+from equivsolve.formats.layouts import from_positions, lifted
+from equivsolve.formats.lookalikes import (
+    STABILISER,
+    TABLES,
+    commute,
+    evident_meaning,
+    is_table_name,
+)
+
+_QUANTUM = f"{STABILISER}. Below a line '# matrix: check' or 'generator', it is read as classical"
+_MOST_TO_DOUBT = 1_000_000  # entries: a remark is not worth more time or memory than these take
+
+
+def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
+    """The code, and remarks on every choice that the user might not expect."""
+    if found.problem:
+        raise InputError(found.problem)
+    check_shape(*found.values.shape)
+    if is_table_name(found.name) and not (found.is_settled or found.role or is_binary(found)):
+        raise InputError(f"{TABLES}; rename {(found.name or '')[:30]} if it is a matrix")
+    if options.lift or options.positions:
+        found = _written_out(found, options)
+    remarks = list(found.remarks)
+    role = found.role or options.matrix or found.suggested_role or GENERATOR
+    if options.matrix not in (None, role):
+        remarks.append(f"--matrix {options.matrix} is ignored, as the file says {role}")
+    is_labelled = found.is_called_stabiliser
+    if 2 * (found.qubits or 0) == found.values.shape[1] or (is_labelled and found.is_halved):
+        raise InputError(_QUANTUM)
+    field, rows, polynomial = evaluated(found, options, remarks)
+    if found.expand:
+        rows = found.expand(field, rows)
+    if options.transpose:
+        check_shape(*rows.shape[::-1])
+        rows = row_major(rows.T)
+        remarks.append("transposed")
+    if (is_labelled or found.is_halved) and commute(rows, field.q):
+        if is_labelled:
+            raise InputError(_QUANTUM)
+        remarks.append("read as a classical code, though as [X|Z] the rows would commute")
+    if field.q > 3 and not found.q and len(rows) > 1 and rows.size < _MOST_TO_DOUBT:
+        numbers = whole_numbers(found)
+        if numbers is not None and (meaning := evident_meaning(numbers)):
+            remarks.append(f"read as field elements, though {meaning}")
+    return Code(field, rows, role == CHECK, polynomial), tuple(remarks)
+
+
+def _written_out(found: Found, options: Options) -> Found:
+    """The matrix that shifts or positions stand for, unless the file says that they are entries."""
+    flag = "--lift" if options.lift else "--positions"
+    if found.is_settled or found.modular or (found.q or 2) > 2:
+        is_obeyed = any(flag[2:] in remark for remark in found.remarks)
+        ignored = (f"{flag} is ignored, as the file says what its numbers are",) * (not is_obeyed)
+        return replace(found, remarks=found.remarks + ignored)
+    if (numbers := whole_numbers(found)) is None:
+        raise InputError(f"with {flag}, the entries must be whole numbers")
+    if options.lift:
+        made = lifted(numbers, options.lift, found.lines)
+    else:
+        made = from_positions(numbers.tolist(), options.positions or 0, found.lines)
+    suggested = found.suggested_role or made.suggested_role
+    remarks = found.remarks + made.remarks
+    return replace(
+        made, name=found.name, role=found.role, suggested_role=suggested, remarks=remarks
+    )

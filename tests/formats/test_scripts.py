@@ -1,0 +1,139 @@
+"""Whatever could change a script's field or matrix is understood, or else refused."""
+
+import pytest
+from format_samples import G2, G3, G4, G8, G9, H2, ROWS
+
+from equivsolve import Code, InputError, read_code, read_codes
+
+R3, R8 = "[[1,0,2,2],[0,1,2,1]]", "[[1,0,2,5],[0,1,6,3]]"
+W4, A8 = "[[1,0,w,w^2],[0,1,w^2,1]]", "[[1,0,a,a^2+1],[0,1,a^2+a,a+1]]"
+ONES = "[[1,1,0],[0,1,1]]"
+ONES3, HAMMING = (
+    Code.from_generator(["110", "011"], 3),
+    ["1101000", "0110100", "0011010", "0001101"],
+)
+IN16 = Code.from_generator([[1, 0, 6, 7], [0, 1, 7, 1]], 16)
+
+READ = [
+    # names for elements
+    (f"w := Z(4);; C := GeneratorMatCode({W4} * Z(2), GF(16));", IN16),
+    (f"K := GF(4);; w := PrimitiveRoot(K);;\nm := {W4};", G4),
+    (f"K<w> := GF(4); F<v> := GF(16);\nM := Matrix(F, {W4});", IN16),
+    (f"F := GF(4); w := F.1; M := Matrix(F, {W4});", G4),
+    (f"w := Z(4)^2;;\nw := Z(4);;\nm := {W4};;\nw := 5;", G4),
+    (f"F = GF(8, 'a', modulus=[1,0,1,1])\na = F.gen()\nG = {A8}", G8),
+    ("sage: F.<a> = GF(8, modulus=x^3+x^2+1)\nsage: M\n[1 0 a a^2 + 1]\n[0 1 a^2 + a a + 1]", G8),
+    ("w = 3\n[4, 2, 3] Linear Code over GF(2^2)\n[1 0 w w^2]\n[0 1 w^2 1]", G4),
+    (f"def f(x):\n    w = 3\n    return w\n\nG = matrix(GF(4, 'w'), {W4})", G4),
+    # fields
+    (f"q = 3\nF = GF(q)\nG = matrix(F, {ONES})", ONES3),
+    ("p := 3; m := 2;\nF<a> := GF(p^m);\nG := Matrix(F, [[1,a,a+1,2*a+1],[0,2,2*a,a]]);", G9),
+    (f"f = x^3+x^2+1\nF.<a> = GF(2**3, name='a',\n  modulus=f)\nG = matrix(F, {A8})", G8),
+    (f"GF = galois.GF(2, 3, irreducible_poly=[1, 1, 0, 1])\nG = GF({R8})", G8),
+    (f"G = galois.GF(8, irreducible_poly='x^3 + x^2 + 1')({R8})", G8),
+    (f"G = np.array({R8})\nK = galois.GF(8, irreducible_poly=13)\nG = K(G)", G8),
+    (f"G = matrix(Zmod(3), {ONES})", ONES3),
+    (f"G = matrix({ONES}, ring=GF(3), sparse=True)", ONES3),
+    (f"G = matrix(ZZ, {ONES}).change_ring(GF(3))", ONES3),
+    (f"S = MatrixSpace(GF(3), 2, 3)\nG = S({ONES})", ONES3),
+    ("G = MatrixSpace(GF(3), 2, 3)([1,1,0, 0,1,1])", ONES3),
+    (f"p = 3\nG = np.array({ONES}) % p", ONES3),
+    (f"m := {ONES} * One(GF(3));", ONES3),
+    ("G = [1 1 0; 0 4 1];\nG = mod(G, 3);", ONES3),
+    (f'm := {ROWS};; n := m * Z(2);;\nC := CheckMatCode(n, "mine", GF(2));', H2),
+    # statements that leave the matrix alone
+    (f"G = {ROWS}\nG = np.array(G, dtype=int)\nprint(G.T, G[0] == 1)\nH = null_space(G)", G2),
+    (f"G = {ROWS}\ndef reduce(G):\n    G[0] ^= G[1]\n    return G\nR = reduce(G)", G2),
+    (f"G = matrix(GF(3), {R3})\nprint(LinearCode(G).minimum_distance())", G3),
+    (f"C := GeneratorMatCode({ROWS}, GF(2));\nD := DualCode(C);", G2),
+    (f"C := GeneratorMatCode({ROWS}, GF(2));\nC := DualCode(C);", H2),
+    (f"codes = [('simplex', [7, 3], {ROWS})]\nplt.plot([[1, 2], [3, 4]])\nx = y[[0, 1]]", G2),
+    (f"codes := [[[7, 3, 4], {ROWS}]];", G2),
+    (f"L = [{ROWS}]\nL = [np.array(m) for m in L]\nL.append(other)\npairs = [[a, b], [b, a]]", G2),
+    (f"G = {ROWS}\nsizes = [[0, 1], [4, 7]]\nperms = [[1, 0, 2, 3, 4, 5, 6]]", G2),
+    # cyclic codes
+    (
+        "R.<x> = GF(2)[]\nC = codes.CyclicCode(generator_pol=x**3+x+1, length=7)",
+        Code.from_generator(HAMMING),
+    ),
+    (
+        'x := Indeterminate(GF(2), "x");; h := (x+1)*(x^3+x^2+1);;\n'
+        "C := CheckPolCode(h, 7, GF(2));",
+        Code.from_generator(HAMMING),
+    ),
+    (
+        "P<t> := PolynomialRing(GF(3)); n := 3;\nC := CyclicCode(n, (t - 1)^2);",
+        Code.from_generator(["111"], 3),
+    ),
+    (
+        "F<w> := GF(4); P<x> := PolynomialRing(F);\nC := Dual(CyclicCode(3, w*x + (w+1)));",
+        Code.from_check(["320", "032"], 4),
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "code"), READ, ids=lambda value: repr(value)[:50])
+def test_understood(file, text, code):
+    assert read_codes(file(text)) == [code]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"w := Random(GF(4));\nM := Matrix(GF(4), {W4});", "w is bound to"),
+        (f"w = 2\nG = matrix(GF(4), {W4})", "w is bound to"),
+        (f"for w in GF(4):\n    G = matrix(GF(4), {W4})", "w is bound to"),
+        (f"P<w> := PolynomialRing(GF(2));\nM := Matrix(GF(4), {W4});", "w is bound to"),
+        (f"K.<a> = GF(8, modulus=x^3+x^2+1)\nG = matrix(GF(8), {A8})", "another"),
+        (f"F = GF(8, 'a', modulus='random')\nG = matrix(F, {A8})", "polynomial"),
+        (f"F = GF(8, 'a', **extra)\nG = matrix(F, {A8})", "extra"),
+        (f"F := GF(2, x^3+x^2+1);\nC := GeneratorMatCode({ONES}, F);", "argument"),
+        (f"F<w> := ext<GF(4) | 2>;\nM := Matrix(F, {W4});", "finite field"),
+        (f"G = matrix(Zmod(4), {ONES})", "not a finite field"),
+        (f"G = matrix(F, {ONES})", "F is never defined; give the field size"),
+        (f"q = next_prime(2)\nG = matrix(GF(q), {ONES})", "as a number"),
+        (f"G = np.array({ONES}, ndmin=3)", "argument"),
+        (f"G = 2 * {ONES}", "formula"),
+        (f"L.append({ONES})\nL.append(np.array({ONES}).T)", "line 2: cannot read '.T"),
+        (f"G = np.hstack([{ONES}, {ONES}])", "hstack"),
+        (f"G = np.array({ONES})\nG = G.T", "line 2: G is changed"),
+        (f"G = np.array({ONES})\nG[0, 1] = 0", "line 2: G is changed"),
+        (f"G = {ONES}\nG += [[1, 1, 1]]", "line 2: G is changed"),
+        (f"G = matrix(GF(2), {ONES})\nG.swap_columns(0, 1)", "line 2: G is changed"),
+        (f"G := Matrix(GF(2), {ONES});\nSwapColumns(~G, 1, 2);", "line 2: G is changed"),
+        (f"m := {ONES};;\nAdd(m, [1,1,1]);", "line 2: m is changed"),
+        (f"C := GeneratorMatCode({ONES}, GF(2));\nC := ExtendedCode(C);", "line 2: C is changed"),
+        ("G = [1 1 0; 0 1 1];\nG = G';", "line 2: G is changed"),
+        ("G = [1 1 0\n 0 1 1];\nG(1, 2) = 0;", "line 3: G is changed"),
+        (f"L = [{ONES}]\nL = [m.T for m in L]", "line 2: L is changed"),
+        (f"m := {ONES};;\nC := GeneratorMatCode(TransposedMat(m), GF(2));", "line 2: .* changed m"),
+        (f"G = matrix(GF(2), {ONES})\nT = G.T\nC = LinearCode(T)", "line 3: .* changed G"),
+        (f"G := Matrix(GF(2), {ONES});\nC := ExtendCode(LinearCode(G));", "line 2: .* changed G"),
+        (f"P = np.array({ONES})\nG = np.hstack([np.eye(2), P])", "line 2: .* changed P"),
+        (
+            f"m := {ONES};;\nA := GeneratorMatCode(m, GF(2)); B := GeneratorMatCode(m, GF(3));",
+            "more than one field",
+        ),
+        ("C := CyclicCode(7, x^2 + x + 1);", "does not divide"),
+        ("C := CyclicCode(7, Factors(x^7 - 1)[2]);", "polynomial"),
+        (
+            "C = codes.CyclicCode(length=7, field=GF(2), D=[1, 2, 4])",
+            "only with a length and a polynomial",
+        ),
+    ],
+    ids=lambda value: repr(value)[:50],
+)
+def test_refused(file, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_codes(file(text))
+
+
+def test_the_user_may_name_a_field_that_the_script_leaves_undefined(file):
+    assert read_code(file(f"G = matrix(GF(q), {ONES})"), field=3) == ONES3
+
+
+def test_one_changed_matrix_leaves_the_others_to_be_picked(file):
+    path = file(f"A = {ROWS}\nB = {ROWS}\nB[0][0] = 0\n")
+    assert read_code(f"{path}:A") == G2
+    with pytest.raises(InputError, match="line 3: B is changed"):
+        read_codes(path)
