@@ -131,6 +131,12 @@ def evaluated(
 
 def _advice(found: Found, error: EntryError, q: int | None) -> str:
     """The field is asked for only where the numbers may well be field elements."""
+    if any(
+        name.lower() in _NO_ROOTS or len(name) > 5
+        for name in names_in(found.symbols or ())
+        if "(" not in name
+    ):
+        return ""  # a word, which no field would make an element
     numbers = None if found.q else whole_numbers(found)
     if numbers is not None and (meaning := evident_meaning(numbers)):
         return f"; {meaning}" + ". If they are field elements after all, name the field" * (not q)

@@ -90,7 +90,7 @@ def _walk(value: Any, known: Found, setting: _Setting, path: str, depth: int) ->
             and (known.q or 2) == 2
             and _are_positions(value, n, known.name, bool(setting.positions))
         ):
-            found = from_positions(value, n)
+            found = from_positions([[_whole(entry) or 0 for entry in row] for row in value], n)
             known = replace(known, q=2, is_settled=True)
         else:
             found = _matrix(value, q) if _is_matrix(value, q) else None
@@ -116,7 +116,7 @@ def _walk_object(
 ) -> list[Found]:
     facts = {key.strip().lower(): item for key, item in value.items()}
     known = replace(known)
-    if type(n := facts.get("n", facts.get("length"))) is int:
+    if (n := _whole(facts.get("n", facts.get("length")))) is not None:
         setting = setting._replace(n=n)
     if (order := facts.get("field", facts.get("q"))) is not None:
         try:
@@ -173,6 +173,16 @@ def _is_own(members: dict[str, Any], found: Found) -> bool:
     return isinstance(item, list) and not any(isinstance(row, dict) for row in item[:1])
 
 
+def _whole(value: Any) -> int | None:
+    """3, 3.0 and "3" are all 3."""
+    if type(value) is int:
+        return value
+    match = isinstance(value, float | str) and re.fullmatch(
+        r"(0|[1-9][0-9]{0,8})(\.0)?", str(value)
+    )
+    return int(match[1]) if match else None
+
+
 def _names_a_code(key: str) -> bool:
     return is_code_name(key) or any(roles_of(key[:100]))
 
@@ -184,7 +194,10 @@ def _are_positions(rows: list[Any], n: int, name: str | None, is_meant: bool) ->
         return False
     if not (is_meant or is_named) and len(rows[0]) >= n:
         return False
-    if not any(rows) or not all(type(entry) is int for row in rows for entry in row):
+    if any(isinstance(entry, str) and len(entry) == n for entry in rows[0]):  # digit strings
+        return False
+    rows = [list(map(_whole, row)) for row in rows]
+    if not any(rows) or any(None in row for row in rows):
         return False
     if is_meant:
         return True

@@ -8,6 +8,7 @@ import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
+from equivsolve.formats.blocks import not_a_row
 from equivsolve.formats.found import CHECK, Found, LineError, line_at
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.integers import Numbers, first_repeat
@@ -43,10 +44,14 @@ def from_positions(rows: Sequence[Sequence[int]], n: int, lines: Sequence[int] =
 
 def parse_positions(text: str, n: int) -> list[Found]:
     """One list of positions on each line, or in each innermost pair of brackets."""
-    plain = re.sub(r"[#%].*", "", text)
+    plain = re.sub(r"(?:#(?![A-Z/0]++[!?]|N/A)|%).*", "", text)
     if not (first := re.search(r'(?m)^[ \t"]*+-?\d|[\[({]\s*+[\[({\d]', plain)):
         return []
     line, rest = line_at(plain, first.start()), plain[first.start() :]
+    above = plain[: first.start()].rstrip()
+    words = re.findall(r'[^\s,;"]+', above.rpartition("\n")[2])
+    if above and 2 * sum(map(str.isdigit, words)) >= len(words) > 1:  # a damaged row is no title
+        raise not_a_row(above.count("\n") + 1, " ".join(words))
     if re.search(r"[\[({]", rest):
         pieces = [match[1] for match in _INNERMOST.finditer(rest)]
         if odd := re.search(r"[^\s,;\[\](){}]+", _INNERMOST.sub("", rest)):
@@ -57,7 +62,7 @@ def parse_positions(text: str, n: int) -> list[Found]:
         lines, pieces = [i for i, _ in numbered], [row for _, row in numbered]
     rows = [Numbers(piece, i).values.tolist() for i, piece in zip(lines, pieces, strict=True)]
     found = from_positions(rows, n, lines)
-    if name := re.search(r"(\w++) *+:?=\s*+$", plain[: first.start()][-80:]):
+    if name := re.search(r"(\w++) *+:?=\s*+$", above[-80:]):
         found.call(name[1])
     Titles(text).add_to(found, line)
     return [found]
