@@ -1,11 +1,11 @@
-"""The solver-neutral model: a partial injection, constrained by clauses that arrive on demand.
+"""The solver-neutral model of a permutation: images, all-different, clauses and prices.
 
-The only variables are assignments (i, j), "coordinate i goes to position j". One exists once a
-clause mentions it. No two with the same i, or with the same j, hold together.
+The only variables are assignments (i, j), "coordinate i goes to position j". Each coordinate of the
+model takes exactly one of its images, and no two take the same. A model may leave coordinates out.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -15,14 +15,13 @@ Assignment = tuple[int, int]
 class Reason(StrEnum):
     """Why a clause holds for every witness that is still wanted."""
 
-    PROFILE = "a coordinate goes to one with the same profile"
+    DIVISIBILITY = "a word goes to a word of its level"
+    PROFILE = "with these coordinates fixed, a coordinate goes to one with the same profile"
     MISMATCH = "with these coordinates fixed, the profiles of the two sides differ"
+    SUBTREE = "propagation found no witness below this image"
+    SYMMETRY = "an automorphism of the target carries this image to a refuted one"
     REJECTED = "these images force a permutation that is no witness"
-    EXHAUSTED = "the clauses leave no image for the next coordinate"
-    SYMMETRY = "an automorphism of the target carries the other images to ones already settled"
-    FORBIDDEN = "the user forbade this image"
-    CROWDED = "the coordinates cannot all get different allowed images"
-    REPORTED = "the witnesses with these images are accounted for"
+    REPORTED = "this witness is accounted for"
 
 
 class Clause(NamedTuple):
@@ -33,34 +32,50 @@ class Clause(NamedTuple):
     reason: Reason
 
 
-class Solver(ABC):
-    """One growing model. `poll` is called during long solving, and may raise to end it."""
+class Model:
+    """Clauses are only ever added, so a solver can keep up by reading on from where it stopped."""
 
-    def __init__(self, poll: Callable[[], None]) -> None:
-        self._poll = poll
-        self._clauses: list[Clause] = []
+    def __init__(
+        self, images: Mapping[int, Sequence[int]], prices: Mapping[Assignment, int] | None = None
+    ) -> None:
+        self.images = images
+        self.prices = prices
+        """If there are prices, the solution of least total is wanted."""
+        self.ceiling: int | None = None
+        """Only totals below this are wanted."""
+        self.assignments = [(i, j) for i, options in images.items() for j in options]
+        self.variables = {one: number for number, one in enumerate(self.assignments, 1)}
+        self.clauses: list[Clause] = []
+        self._known: set[tuple[tuple[Assignment, ...], ...]] = set()
 
-    def add(self, clause: Clause) -> None:
-        if not clause.options:  # it subsumes the latest clauses if their premises extend its own
-            size = len(clause.given)
-            while self._clauses and self._clauses[-1].given[:size] == clause.given:
-                self._clauses.pop()
-        self._clauses.append(clause)
+    def add(self, clause: Clause) -> bool:
+        """Returns false if the clause is known already, or if its premises cannot hold."""
+        if clause[:2] in self._known or not all(map(self.variables.__contains__, clause.given)):
+            return False
+        self._known.add(clause[:2])
+        self.clauses.append(clause)
+        return True
 
-    @abstractmethod
-    def choose(self, given: tuple[Assignment, ...], coordinate: int) -> int | None:
-        """The image of `coordinate` in some solution that has `given`, or None if there is none.
+    def literals(self, clause: Clause) -> list[int]:
+        """The clause in terms of `variables`, as in DIMACS."""
+        options = filter(None, map(self.variables.get, clause.options))
+        return [-self.variables[premise] for premise in clause.given] + list(options)
 
-        Some clause must already make `given` demand an image for the coordinate.
-        """
+    def lines(self) -> Iterator[tuple[list[int], bool]]:
+        """All-different: sets of variables of which at most one holds, and whether one must."""
+        columns = defaultdict(list)
+        for i, options in self.images.items():
+            row = [self.variables[i, j] for j in options]
+            for j, variable in zip(options, row, strict=True):
+                columns[j].append(variable)
+            yield row, True
+        onto = len(columns) == len(self.images)
+        yield from ((column, onto) for column in columns.values() if len(column) > 1)
 
-
-def solver_class(backend: str) -> type[Solver]:
-    """The back end called "sat" or "cp". Its library is imported only now."""
-    if backend == "cp":
-        from .cpsat import CpSolver
-
-        return CpSolver
-    from .sat import SatSolver
-
-    return SatSolver
+    def __str__(self) -> str:
+        counts = Counter(clause.reason.name.lower() for clause in self.clauses)
+        kinds = ", ".join(f"{count} by {name}" for name, count in counts.most_common())
+        return (
+            f"{len(self.assignments)} images of {len(self.images)} coordinates, all different, "
+            f"and {len(self.clauses)} clauses" + f" ({kinds})" * bool(kinds)
+        )

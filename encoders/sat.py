@@ -1,73 +1,48 @@
 """The model as incremental CNF, for Glucose through python-sat.
 
-Two assignments that share a coordinate or a position get their binary clause when a solution first
-holds both. Glucose is used because it keeps what it learned across calls, costs little per call,
-and can run for a bounded number of conflicts without taking over Ctrl-C.
+Glucose is used because it keeps what it learned across calls, costs little per call, and can run
+for a bounded number of steps without taking over Ctrl-C. It takes no prices.
 """
 
 from collections.abc import Callable
+from itertools import count
 
 from pysat.solvers import Glucose4
 
-from .model import Assignment, Clause, Solver
+from .cnf import at_most_one
+from .model import Model
+from .solver import Answer, Solver
 
-_CONFLICTS_PER_POLL = 2000
-_STALE_CLAUSES = 2000
+_PROPAGATIONS = 300_000  # in one turn: some hundredths of a second
+_A_PROPAGATION, _A_VARIABLE, _A_CLAUSE = 100.0, 60.0, 2000.0
 
 
 class SatSolver(Solver):
-    def __init__(self, poll: Callable[[], None]) -> None:
-        super().__init__(poll)
-        self._start()
+    name = "the SAT solver"
 
-    def _start(self) -> None:
-        self._sat = Glucose4()
-        self._variables: dict[Assignment, int] = {}
-        self._assignments: list[Assignment] = []
-        self._encoded = 0
+    def __init__(self, model: Model, poll: Callable[[], None]) -> None:
+        super().__init__(model, poll)
+        self._sat, self._cost, self._propagations = Glucose4(), 0.0, 0
+        fresh = count(len(model.variables) + 1).__next__
+        for line, needed in model.lines():
+            poll()
+            # One coordinate alone may as well take several images: any of them is a solution.
+            for clause in at_most_one(line, needed, fresh) if len(model.images) > 1 else [line]:
+                self._add(clause)
 
-    def _literals(self, assignments: tuple[Assignment, ...]) -> list[int]:
-        for assignment in assignments:
-            if assignment not in self._variables:
-                self._assignments.append(assignment)
-                self._variables[assignment] = len(self._assignments)
-        return [self._variables[assignment] for assignment in assignments]
+    def _add(self, literals: list[int]) -> None:
+        self._sat.add_clause(literals)
+        self._cost += _A_CLAUSE
 
-    def _encode(self, clause: Clause) -> None:
-        premises = [-x for x in self._literals(clause.given)]
-        self._sat.add_clause(premises + self._literals(clause.options))
-        self._encoded += 1
-
-    def add(self, clause: Clause) -> None:
-        super().add(clause)
-        if self._encoded < 2 * len(self._clauses) + _STALE_CLAUSES:
-            self._encode(clause)
-            return
-        self._start()  # most clauses are subsumed by now, and only slow the solver down
-        for live in self._clauses:
-            self._encode(live)
-
-    def choose(self, given: tuple[Assignment, ...], coordinate: int) -> int | None:
-        assumptions = self._literals(given)
-        while True:
-            self._sat.conf_budget(_CONFLICTS_PER_POLL)
-            verdict = self._sat.solve_limited(assumptions, expect_interrupt=True)
-            if verdict is False:
-                return None
-            if verdict and (images := self._injection()) is not None:
-                return images[coordinate]
-            self._poll()
-
-    def _injection(self) -> dict[int, int] | None:
-        """The solution, or None once clauses have been added against its clashes."""
-        lines: dict[int, list[int]] = {}
-        holding = [x for x in self._sat.get_model() if x > 0]
-        clashed = False
-        for x in holding:
-            i, j = self._assignments[x - 1]
-            for line in (lines.setdefault(i, []), lines.setdefault(~j, [])):
-                for other in line:
-                    self._sat.add_clause([-other, -x])
-                    clashed = True
-                line.append(x)
-        return None if clashed else dict(self._assignments[x - 1] for x in holding)
+    def solve(self) -> Answer:
+        for clause in self._new_clauses():
+            self._add(self.model.literals(clause))
+        self._sat.prop_budget(_PROPAGATIONS + 4 * self._sat.nof_vars())
+        verdict = self._sat.solve_limited(expect_interrupt=True)
+        before, self._propagations = self._propagations, self._sat.accum_stats()["propagations"]
+        cost, self._cost = self._cost + _A_PROPAGATION * (self._propagations - before), 0.0
+        if not verdict:
+            return Answer(None, verdict is False, cost)
+        values = self._sat.get_model()
+        chosen = (one for one, x in zip(self.model.assignments, values, strict=False) if x > 0)
+        return Answer(dict(chosen), False, cost + _A_VARIABLE * len(values))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from textwrap import shorten
 
 from equivsolve.errors import LimitError
 from equivsolve.witness import Notion, Witness
@@ -26,11 +27,17 @@ class Result:
     swapped: bool = False
     """Whether the witness exchanges the two codes of a CSS pair."""
     minimal: bool | None = None
-    """With `fewest_moves`: true once it is proved that no witness moves fewer coordinates."""
+    """With `cost` or `fewest_moves`: true once it is proved that no witness costs less."""
     relations: tuple[str, ...] = field(default=(), compare=False)
     """The relations that were built, in order. The last one was the last that was needed."""
     phases: tuple[tuple[str, float], ...] = field(default=(), compare=False)
     """The seconds spent in each phase."""
+    cost: int | float | None = None
+    """With `cost`, the witness's total. With `fewest_moves`, how many coordinates it moves."""
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f", cost {self.cost}"
+        return f"<Result {self.status}{cost}: {self.witness or shorten(self.reason, 160)!r}>"
 
     @property
     def permutation(self) -> tuple[int, ...] | None:

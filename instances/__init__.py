@@ -11,7 +11,15 @@ from equivsolve.instances.classical import (
     reed_muller_code,
     reed_solomon_code,
 )
-from equivsolve.instances.graphs import bicycle_codes, cfi_codes, toric_codes
+from equivsolve.instances.combinatorial import formula_code, random_formula, steiner_code
+from equivsolve.instances.graphs import (
+    bicycle_codes,
+    cfi_codes,
+    hypergraph_product_codes,
+    planar_bicycle_codes,
+    surface_codes,
+    toric_codes,
+)
 from equivsolve.instances.sampling import doubly_even_code, ldpc_code, random_code, self_dual_code
 from equivsolve.instances.transforms import direct_sum, disguise, near_miss
 
@@ -26,15 +34,21 @@ __all__ = [
     "direct_sum",
     "disguise",
     "doubly_even_code",
+    "formula_code",
     "hamming_code",
+    "hypergraph_product_codes",
     "ldpc_code",
     "near_miss",
+    "planar_bicycle_codes",
     "pless_code",
     "power_function_code",
     "quadratic_residue_code",
     "random_code",
+    "random_formula",
     "reed_muller_code",
     "reed_solomon_code",
     "self_dual_code",
+    "steiner_code",
+    "surface_codes",
     "toric_codes",
 ]

@@ -1,10 +1,12 @@
-"""Pairs of binary codes whose coordinates are the edges of a graph or of a torus."""
+"""Pairs of sparse binary codes, from graphs, lattices and products."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import product
 
 import numpy as np
 
-from equivsolve.code import Code
+from equivsolve.code import Code, supplied
 from equivsolve.instances.parameters import require, require_size
 from equivsolve.runtime.jit import Array
 
@@ -66,6 +68,65 @@ def bicycle_codes(
 
     left, right = matrix(a), matrix(b)
     hx, hz = np.hstack([left, right]), np.hstack([right.T, left.T])
+    return Code.from_generator(hx, 2), Code.from_generator(hz, 2)
+
+
+def surface_codes(width: int, height: int, holes: int = 0) -> tuple[Code, Code]:
+    """The row spaces of Hx and Hz of the rotated surface code on a grid of qubits.
+
+    With `holes`, a check is left out at every `holes`-th place in both directions, which gives
+    further logical qubits and many local symmetries.
+    """
+    require(min(width, height) >= 2, f"the sides must be 2 or more, not {width} and {height}")
+    require(holes == 0 or holes >= 2, f"holes must be 2 or more apart, not {holes}")
+    require_size(width * height, width * height)
+    checks: tuple[list[Array], list[Array]] = ([], [])
+    for x, y in product(range(width + 1), range(height + 1)):
+        kind, on_side, on_end = (x + y) % 2, x in (0, width), y in (0, height)
+        hole = holes and x % holes == y % holes == 0 and not (on_side or on_end)
+        if not (hole or (on_side and kind == 0) or (on_end and kind == 1)):
+            face = np.zeros((width, height), np.uint8)
+            face[max(0, x - 1) : x + 1, max(0, y - 1) : y + 1] = 1
+            checks[kind].append(face.ravel())
+    return Code.from_generator(checks[0], 2), Code.from_generator(checks[1], 2)
+
+
+def planar_bicycle_codes(width: int, height: int, a: _Terms, b: _Terms) -> tuple[Code, Code]:
+    """A bivariate bicycle code on a rectangle: the checks of the plane, cut off at its edges.
+
+    X checks that cross the sides, and Z checks that cross the ends, are kept. Of the Z checks, only
+    those that commute with all the X checks stay.
+    """
+    require(min(width, height) >= 1, f"the sides must be 1 or more, not {width} and {height}")
+    require_size(2 * width * height, 2 * width * height)
+    reach = 1 + max(abs(power) for term in (*a, *b) for power in term)
+
+    def checks(halves: tuple[_Terms, _Terms], sign: int) -> Array:
+        rows = []
+        for x, y in product(range(-reach, width + reach), range(-reach, height + reach)):
+            places = [(h, x + sign * i, y + sign * j) for h in (0, 1) for i, j in halves[h]]
+            if all(0 <= j < height if sign > 0 else 0 <= i < width for _, i, j in places):
+                rows.append(np.zeros((2, width, height), np.uint8))
+                for h, i, j in places:
+                    if 0 <= i < width and 0 <= j < height:
+                        rows[-1][h, i, j] ^= 1
+        return np.array(rows, np.uint8).reshape(-1, 2 * width * height)
+
+    hx, hz = checks((a, b), 1), checks((b, a), -1)
+    hz = hz[~(hz.astype(np.float32) @ hx.T.astype(np.float32) % 2).any(axis=1)]
+    return Code.from_generator(hx, 2), Code.from_generator(hz, 2)
+
+
+def hypergraph_product_codes(first: Code, second: Code) -> tuple[Code, Code]:
+    """The row spaces of Hx and Hz of Tillich and Zémor's product of two binary check matrices."""
+    require(first.q == second.q == 2, "the hypergraph product takes binary codes")
+    one, two = (
+        supplied(c).rows if supplied(c).is_check else c.check_matrix() for c in (first, second)
+    )
+    require_size(len(one) * second.n, first.n * second.n + len(one) * len(two))
+    eye = partial(np.eye, dtype=np.uint8)
+    hx = np.hstack([np.kron(one, eye(second.n)), np.kron(eye(len(one)), two.T)])
+    hz = np.hstack([np.kron(eye(first.n), two), np.kron(one.T, eye(len(two)))])
     return Code.from_generator(hx, 2), Code.from_generator(hz, 2)
 
 

@@ -53,7 +53,12 @@ class Echelon:
         return rows
 
     def dual(self) -> "Echelon":
-        return echelon(self.field, self.null_rows())
+        """The pivots of the dual are the columns that the last information set leaves out."""
+        if 2 * self.k > self.n:
+            return echelon(self.field, self.null_rows())
+        mirrored = echelon(self.field, self.rows[:, ::-1])
+        rows = np.ascontiguousarray(mirrored.null_rows()[::-1, ::-1])
+        return Echelon(self.field, rows, self.n - 1 - mirrored.free()[::-1])
 
     def where_zero(self, images: Array) -> "Echelon":
         """The subspace killed by the linear map that takes row i to `images[i]`."""

@@ -118,7 +118,7 @@ def _gathered(
         root, witness = links.get(place) or (place, _identity(code.n, notion))
         if root in links:  # links point backwards, so the next one already ends at a representative
             root, onward = links[root]
-            witness = _composed(Problem([code], [codes[root]], notion, [], {}), witness, onward)
+            witness = _composed(Problem([code], [codes[root]], notion), witness, onward)
             links[place] = root, witness
         if place >= catalogue:
             members[root].append((place - catalogue, witness))

@@ -18,7 +18,7 @@ from typing import TypeVar
 from equivsolve.classification.dispatch import Dispatcher
 from equivsolve.classification.sifting import CHEAP_RUNGS, Group, Outcome
 from equivsolve.code import Code, supplied
-from equivsolve.search.fingerprints import RUNGS
+from equivsolve.parts.fingerprints import RUNGS
 from equivsolve.witness import Witness
 
 _T = TypeVar("_T")

@@ -14,14 +14,14 @@ from typing import NamedTuple
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
+from equivsolve.parts.fingerprints import RUNGS, fingerprint
+from equivsolve.parts.matching import match
+from equivsolve.parts.reduction import Part
 from equivsolve.questions.finding import prepared
 from equivsolve.questions.problem import Problem, make_engine
+from equivsolve.relations.side import MismatchError, Side
 from equivsolve.runtime.journal import source_digest
 from equivsolve.runtime.limits import Budget, checkpoint
-from equivsolve.search.fingerprints import RUNGS, fingerprint
-from equivsolve.search.matching import match
-from equivsolve.search.reduction import Part
-from equivsolve.search.side import MismatchError, Side
 from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
@@ -91,7 +91,8 @@ class _Held:
         notion, engine = self._settings.notion, make_engine()
         powers = range(field_of(self.code.q).m if notion is Notion.SEMILINEAR else 1)
         scaled = notion is not Notion.PERMUTATION
-        return [prepared(engine, Side.of([self.code], scaled, frobenius=f)) for f in powers]
+        side = Side.of([self.code], scaled)
+        return [prepared(engine, side.conjugate(power)) for power in powers]
 
     def mark(self, rung: int) -> int | None:
         """An invariant, or None if it was out of reach, which says nothing about the code.
@@ -144,7 +145,7 @@ def _sift(group: Group, settings: Settings) -> Outcome:
 def _compare(held: _Held, other: _Held, settings: Settings) -> Witness | str | None:
     """A verified witness, None if there is none, or the reason why it is not known."""
     with _limited(settings.time_limit, settings.memory_limit) as reasons:
-        problem = Problem([held.code], [other.code], settings.notion, [], {})
+        problem = Problem([held.code], [other.code], settings.notion)
         if problem.difference():
             return None
         engine, target = make_engine("auto", settings.backend), other.conjugates[0]

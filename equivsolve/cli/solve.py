@@ -20,7 +20,7 @@ from equivsolve.formats.snippets import SYSTEMS, snippet
 from equivsolve.formats.witness_text import as_cycles, as_list
 from equivsolve.questions.solving import solve, unknown, witnesses
 from equivsolve.result import Result, Status
-from equivsolve.search.methods import METHODS
+from equivsolve.schedule.methods import METHODS
 from equivsolve.witness import Notion
 
 _EXIT = {Status.EQUIVALENT: YES, Status.NOT_EQUIVALENT: NO, Status.UNKNOWN: UNKNOWN}

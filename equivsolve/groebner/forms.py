@@ -50,7 +50,7 @@ class Forms:
 
     def __init__(self, code: Code) -> None:
         self.n, self.field = code.n, field_of(code.q)
-        self.packing = Packing(code)
+        self.packing = Packing.of(code)
         powers = self.field.p ** np.arange(self.field.m)
         self.columns = self.packing.multiples(powers)
         self.negated = self.packing.multiples(powers * (self.field.p - 1))

@@ -39,7 +39,7 @@ def leader_pairs(code: Code, level: int, most: int) -> tuple[Terms, Terms] | Non
     field, q = field_of(code.q), code.q
     if not 0 < level <= code.n - code.k + 1:  # no leader is heavier than n − k
         return blank_terms(0, level), blank_terms(0, level)
-    packing = Packing(code)
+    packing = Packing.of(code)
     letters = packing.multiples(np.arange(q))
     negative = field.negate(np.arange(q)).astype(np.int64)
     table = new_table(packing)

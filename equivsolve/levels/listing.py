@@ -1,46 +1,49 @@
-"""Complete lists of the lightest words of a code.
+"""Complete levels of a code: for each weight, the words that lighter ones do not explain.
 
-What `Lister.levels` returns depends only on the set of words and on its arguments, not on the
-information sets or the threads. That is why a "not equivalent" may rest on it.
+A level depends only on the set of words, not on the way that listed it, the threads or the memory.
+That is why a "not equivalent" may rest on it.
 """
 
-from dataclasses import dataclass
 from functools import cached_property, partial
 from math import exp, lgamma, log
 
 import numpy as np
 
-from equivsolve.algebra.echelon import Echelon, elimination_cost
+from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.products import product
-from equivsolve.levels import sweep as kernels
-from equivsolve.levels.information_sets import InformationSet, ideal_overlaps, information_sets
-from equivsolve.levels.plans import Plan, Sweep, plan
+from equivsolve.errors import LimitError
+from equivsolve.levels.clusters import Clusters
+from equivsolve.levels.cosets import Cosets
+from equivsolve.levels.flats import Flats
+from equivsolve.levels.store import Level, Wanted, classes_modulo, contents, mark_outside, new_store
+from equivsolve.levels.sweep import Sweeps
+from equivsolve.levels.way import Share, Way
 from equivsolve.runtime.jit import Array
-from equivsolve.runtime.limits import in_threads, require_memory, threads
+from equivsolve.runtime.limits import checkpoint, in_threads, memory, require_memory, threads
 
-_Found = tuple[Array, Array, Array, Array]
 _WORTH_THREADS = 4e6
-
-
-@dataclass(frozen=True)
-class Levels:
-    """All the words, one for each set of multiples, of each weight in a range."""
-
-    words: dict[int, Array]
-    reach: int  # the range ends at this weight
-    cut: bool  # it ends there because there are enough words, or too many just beyond
-    crowded: bool  # weight reach + 1 has too many words to keep
+_MOST_WORDS, _MOST_ENTRIES = 3_000_000, 200_000_000  # a larger level is too slow to count over
+_BYTES_AN_ENTRY = 12  # in the store, in the level, and in the relation made of it
+_PREPARING = 0.1  # the share of a listing's cost that may go to making it cheaper
+_CHEAP = 3e5  # a listing that costs less is not worth looking for a better way, or splitting
 
 
 class Lister:
-    """Lists the words of one space, and remembers them."""
+    """Lists the levels of one space in order of weight, and remembers them."""
 
     def __init__(self, space: Echelon) -> None:
         self.space = space
         self.enough = space.n
-        self.most = max(8, min(3_000_000, 200_000_000 // space.n))
-        self._sets: list[InformationSet] | None = None
-        self._listed: dict[int, Levels] = {}
+        """A batch of levels ends once it has so many words."""
+        self.reach = 0
+        """The levels up to this weight are known."""
+        self.ways: list[Way] = [Sweeps(space), Cosets(space)]
+        self.ways.append(Clusters(space) if space.field.q == 2 else Flats(space))
+        self.used: dict[int, str] = {}
+        """The way by which each level was found."""
+        self._levels: dict[int, Level] = {}
+        self._span = Echelon(space.field, space.rows[:0], space.pivots[:0])
+        self._spanned = 0  # `_span` is that of the levels up to this weight
 
     @cached_property
     def divisor(self) -> int:
@@ -56,17 +59,10 @@ class Lister:
             return 2 if field.q == 2 else 1
         return 4 if field.q == 2 and common % 4 == 0 else field.p
 
-    def cost(self, weight: int, *, ideal: bool = False) -> float:
-        """Rough nanoseconds to list up to this weight. The ideal cost is an invariant."""
-        q, n, k = self.space.field.q, self.space.n, self.space.k
-        if self._sets and not ideal:
-            return plan(q, n, k, tuple(s.overlap for s in self._sets), weight).cost
-        best = plan(q, n, k, tuple(ideal_overlaps(n, k)), weight)
-        return best.cost + (len(best.sweeps) - 1) * elimination_cost(q, k, n)
-
-    def true_cost(self, weight: int) -> float:
-        """The cost with the information sets that can be had, which may be far above the ideal."""
-        return self._plan(weight)[1].cost
+    @cached_property
+    def lightest_row(self) -> int:
+        """A bound on the minimum weight that costs nothing. It is no invariant."""
+        return int(np.count_nonzero(self.space.rows, axis=1).min())
 
     def first_plentiful(self, above: int) -> tuple[int, float]:
         """The next weight at which a random code like this has enough words, and about how many."""
@@ -76,101 +72,128 @@ class Lister:
             logarithm = lgamma(n + 1) - lgamma(w + 1) - lgamma(n - w + 1) + log(step)
             logarithm += (w - 1) * log(q - 1) - (n - k) * log(q)
             if logarithm > log(min(self.enough, q ** min(k, 20) / n)):
-                return w, exp(min(logarithm, log(self.most)))
+                return w, exp(min(logarithm, log(_MOST_WORDS)))
         return n, 1.0
 
-    def levels(self, above: int, weight: int) -> Levels:
-        """The words heavier than `above`, up to `weight` or the first weight that gives enough."""
-        known = self._listed.get(above)
-        if known is None or (known.reach < weight and not known.cut):
-            known = self._listed[above] = self._list(above, weight)
-        if weight < known.reach + known.crowded:
-            words = {w: found for w, found in known.words.items() if w <= weight}
-            return Levels(words, weight, False, False)
-        return known
+    def cost(self, weight: int) -> float:
+        """Rough nanoseconds to list up to this weight. Before `true_cost`, it may be a hope."""
+        return 0.0 if weight <= self.reach else self._cheapest(weight)[0]
 
-    def _plan(self, weight: int) -> tuple[list[InformationSet], Plan]:
-        space = self.space
-        q, n, k = space.field.q, space.n, space.k
-        chosen = plan(q, n, k, tuple(ideal_overlaps(n, k)), weight)
-        sets = [InformationSet(space.rows, space.pivots, 0)]
-        if len(chosen.sweeps) > 1:
-            sets = self._sets = self._sets or information_sets(space)
-            chosen = plan(q, n, k, tuple(s.overlap for s in sets), weight)
-        return sets, chosen
+    def true_cost(self, weight: int, patience: float) -> float:
+        """The cost once the cheapest way is prepared. A way that hopes for less is looked into."""
+        if weight <= self.reach:
+            return 0.0
+        return self._prepared(weight, patience).cost(weight)
 
-    def _list(self, above: int, weight: int) -> Levels:
-        sets, chosen = self._plan(weight)
-        job = partial(self._run, sets, chosen, above, weight)
-        if chosen.cost < _WORTH_THREADS:
-            shares = [job((0, 1), np.zeros(1, np.int64))]
-        else:
-            count = threads()
-            shares = in_threads([partial(job, (part, count)) for part in range(count)])
-        return self._gather(shares, above)
+    def next_weight(self, reached: int) -> int:
+        """The weight to list up to next: as far as goes for about the price of one more level."""
+        n, step = self.space.n, self.divisor
+        low = min(n, reached - reached % step + step)
+        if low <= self.reach:
+            return self.reach
+        price = self.cost(low)
+        allowed = max(_CHEAP, price * (4 if price < 2e7 else 1.5))
+        if self.cost(n) <= 3 * allowed:
+            return n
+        while low + step < n and self.cost(low + step) <= allowed:
+            low += step
+        return low
 
-    def _run(
-        self,
-        sets: list[InformationSet],
-        chosen: Plan,
-        above: int,
-        weight: int,
-        share: tuple[int, int],
-        stop: Array,
-    ) -> _Found:
-        field, n, k = self.space.field, self.space.n, self.space.k
-        tables = field.tables.copy()  # so that threads do not contend for its reference count
-        room = min(self.most, field.q ** min(k, 30)) + 2
-        found = (
-            np.array([above, weight, self.enough, self.most, 0, 0], np.int64),
-            np.zeros(n + 1, np.int64),
-            np.empty((room, n), field.dtype),  # only the pages that get words take memory
-            np.empty(room, np.int32),
-        )
-        swept = [(s, how) for s, how in zip(sets, chosen.sweeps, strict=False) if how]
-        pivots = np.array([s.pivots for s, _ in swept])
-        radii = np.array([how.radius for _, how in swept])
-        for done, (basis, how) in enumerate(swept):
-            if stop[0]:
+    def levels(self, above: int, weight: int) -> tuple[dict[int, Level], int]:
+        """The levels beyond `above`, up to `weight` or until they are enough, and where they end.
+
+        Raises `LimitError` at a level that is too large to keep. The lighter ones stay known.
+        """
+        while True:
+            batch, total = {}, 0
+            for w, level in self._levels.items():
+                if above < w <= weight:
+                    batch[w] = level
+                    if (total := total + len(level.entries)) >= self.enough:
+                        return batch, w
+            if self.reach >= weight or self.spans(self.reach):
+                return batch, weight
+            self._extend(weight)
+
+    def spans(self, weight: int) -> bool:
+        """Whether the known levels up to this weight span the space, so that no others exist."""
+        if weight < max(self._levels, default=1):
+            return False
+        return self._lighter().k == self.space.k
+
+    def _cheapest(self, weight: int) -> tuple[float, Way]:
+        cost = self.ways[0].cost(weight)
+        costs = [cost, *(way.cost(weight) for way in self.ways[1:] if cost > _CHEAP)]
+        return min(costs), self.ways[costs.index(min(costs))]
+
+    def _prepared(self, weight: int, patience: float) -> Way:
+        for way in self.ways:
+            way.improve(_PREPARING * min(patience, self.cost(weight)))
+        prepared = None
+        while (way := self._cheapest(weight)[1]) is not prepared:
+            (prepared := way).prepare(weight)
+        return way
+
+    def _extend(self, weight: int) -> None:
+        way = self._prepared(weight, 0.0)
+        cost, field = way.cost(weight), self.space.field
+        count = threads() if cost > _WORTH_THREADS and way.divisible(weight) else 1
+        entries = min(_MOST_ENTRIES, memory() // (2 * count * _BYTES_AN_ENTRY))
+        most = min(_MOST_WORDS, entries // weight, field.q ** min(self.space.k, 30))
+        wanted = Wanted(self.reach, weight, self.enough, most, self._classes())
+        jobs = [partial(_share_of, way, wanted, (part, count)) for part in range(count)]
+        shares = in_threads(jobs) if cost > _WORTH_THREADS else [jobs[0](np.zeros(1, np.int64))]
+        # Every share has all its words up to the lowest ceiling.
+        ceiling = min(ceiling for ceiling, _ in shares)
+        if ceiling == self.reach:
+            require_memory(
+                2 * count * _BYTES_AN_ENTRY * weight * (most + 1),
+                f"the list of the words of weight {ceiling + 1}",
+            )
+            raise LimitError(f"the words of weight {ceiling + 1} are too many to keep")
+        first = self.reach
+        for w in sorted({w for _, levels in shares for w in levels if w <= ceiling}):
+            if self.spans(self.reach):
                 break
-            free = np.ones(n, bool)
-            free[basis.pivots] = False
-            columns = np.concatenate([np.flatnonzero(free), basis.pivots])
-            rows = basis.rows.take(columns, axis=1)
-            depth = how.radius - how.inner
-            outer_rows = depth if how.radius == k else k
-            table = self._table(tables, rows, how)
-            outer = rows, columns, outer_rows, depth
-            scratch, earlier = kernels.workspace(rows, depth, table), (pivots[:done], radii[:done])
-            kernels.sweep(tables, *outer, table, scratch, *earlier, share, found, stop)
-        return found
+            parts = zip(*(levels[w] for _, levels in shares if w in levels), strict=True)
+            level = Level(*map(np.concatenate, parts))
+            level = self._unexplained(level) if self.reach > first else level
+            if len(level.entries):
+                self._levels[w], self.used[w], self.reach = level, way.name, w
+        self.reach = ceiling
 
-    def _table(self, tables: Array, rows: Array, how: Sweep) -> kernels.Table:
-        field, (k, n) = self.space.field, rows.shape
-        table = (
-            np.zeros((how.entries, n), field.dtype),
-            np.zeros((-(-(n - k) // 64), (field.q - 1).bit_length(), how.entries), np.uint64),
-            np.zeros(how.entries, np.int64),
-            np.empty(k + 1, np.int64),
-        )
-        kernels.fill_table(tables, rows, how.radius - how.inner, how.inner, table)
-        return table
+    def _classes(self) -> Array:
+        if not self._levels:
+            return np.zeros((self.space.n, 0), self.space.field.dtype)
+        return classes_modulo(self.space, self._lighter())
 
-    def _gather(self, shares: list[_Found], above: int) -> Levels:
-        # Every thread has all its words up to the lowest ceiling. A ceiling drops only to where the
-        # thread alone has enough words, or to just below where it alone has too many.
-        ceiling = min(int(state[kernels.CEILING]) for state, *_ in shares)
-        counts = sum((share[1] for share in shares[1:]), shares[0][1])
-        kept = [(words, weights[: state[kernels.STORED]]) for state, _, words, weights in shares]
-        levels: dict[int, Array] = {}
-        total = 0
-        for weight in (above + 1 + np.flatnonzero(counts[above + 1 : ceiling + 1])).tolist():
-            total += int(counts[weight])
-            if total > self.most:
-                return Levels(levels, weight - 1, True, True)
-            require_memory(total * (2 * self.space.n + 16 * weight), f"a list of {total} words")
-            levels[weight] = np.concatenate([w[: len(at)][at == weight] for w, at in kept])
-            if total >= self.enough:
-                return Levels(levels, weight, True, False)
-        crowded = any(state[kernels.CROWDED] == ceiling + 1 for state, *_ in shares)
-        return Levels(levels, ceiling, crowded, crowded)
+    def _unexplained(self, level: Level, classes: Array | None = None) -> Level:
+        classes = self._classes() if classes is None else classes
+        outside = np.zeros(len(level.entries), bool)
+        step = max(1, 50_000_000 // (level.entries.shape[1] * (20 + classes.shape[1])))
+        for at in range(0, len(outside), step):
+            checkpoint()
+            part = Level(*(array[at : at + step] for array in level))
+            scratch = np.zeros(classes.shape[1], classes.dtype)
+            mark_outside(self.space.field.tables, part, classes, scratch, outside[at : at + step])
+        return Level(level.coordinates[outside], level.entries[outside])
+
+    def _lighter(self) -> Echelon:
+        """The span of the known levels. A few words of a large level span nearly all of it."""
+        space = self.space
+        for w, level in self._levels.items():
+            while w > self._spanned and len(level.entries) and self._span.k < space.k:
+                stride = 1 + len(level.entries) // (2 * space.k + 32)
+                some = level.spelled(space.n, slice(None, None, stride))
+                self._span = echelon(space.field, np.concatenate([self._span.rows, some]))
+                if stride == 1 or self._span.k == space.k:
+                    break
+                level = self._unexplained(level, classes_modulo(space, self._span))
+        self._spanned = max(self._levels, default=0)
+        return self._span
+
+
+def _share_of(way: Way, wanted: Wanted, share: Share, stop: Array) -> tuple[int, dict[int, Level]]:
+    store = new_store(wanted)
+    way.run(store, share, stop)
+    return contents(store)

@@ -7,7 +7,9 @@ are disjoint from set to set, so the bounds add up. Costs are rough nanoseconds.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import comb, inf
+from math import comb
+
+from equivsolve.levels.way import as_cost
 
 _STEP = 90.0  # one outer sum or table entry
 _SETUP = 100_000.0
@@ -28,10 +30,6 @@ class Sweep:
 class Plan:
     sweeps: tuple[Sweep | None, ...]  # one for each information set
     cost: float
-
-
-def as_cost(count: int) -> float:
-    return float(count) if count < 1e300 else inf
 
 
 @lru_cache(maxsize=4096)

@@ -1,4 +1,4 @@
-"""The kernel that tries every combination of a few rows of a systematic generator matrix.
+"""Light words as the combinations of a few rows, on several information sets.
 
 A combination is an outer sum, walked depth first, minus an entry of a table of inner sums. Its
 weight is the number of places where the two differ. With the entries sliced into bit planes, that
@@ -7,13 +7,76 @@ is XOR, OR and popcount in any field, in a loop that the compiler vectorises.
 
 import numpy as np
 
+from equivsolve.algebra.echelon import Echelon, elimination_cost
 from equivsolve.algebra.field import add_multiple
+from equivsolve.levels.information_sets import InformationSet, ideal_overlaps, information_sets
+from equivsolve.levels.plans import Plan, Sweep, plan
+from equivsolve.levels.store import ABOVE, CEILING, STORED, Store, keep
+from equivsolve.levels.way import Share, Way
 from equivsolve.runtime.jit import Array, lean_kernel, popcount, unsigned, wide
 
-# The slots of the `state` array, which carries over from one information set to the next.
-ABOVE, CEILING, ENOUGH, MOST, STORED, CROWDED = range(6)
 _BLOCK = 256
 Table = tuple[Array, Array, Array, Array]  # sums, their planes, their numbers of rows, and ends
+
+
+class Sweeps(Way):
+    name = "information sets"
+
+    def __init__(self, space: Echelon) -> None:
+        super().__init__(space)
+        self._sets: list[InformationSet] | None = None
+
+    def _plan(self, weight: int) -> Plan:
+        q, n, k = self.space.field.q, self.space.n, self.space.k
+        overlaps = [s.overlap for s in self._sets] if self._sets else ideal_overlaps(n, k)
+        return plan(q, n, k, tuple(overlaps), weight)
+
+    def cost(self, weight: int) -> float:
+        chosen, space = self._plan(weight), self.space
+        missing = 0 if self._sets else len(chosen.sweeps) - 1
+        return chosen.cost + missing * elimination_cost(space.field.q, space.k, space.n)
+
+    def prepare(self, weight: int) -> None:
+        if len(self._plan(weight).sweeps) > 1:
+            self._sets = self._sets or information_sets(self.space)
+
+    def run(self, store: Store, share: Share, stop: Array) -> None:
+        space, chosen = self.space, self._plan(int(store.state[CEILING]))
+        tables = space.field.tables.copy()  # so that threads do not contend for its reference count
+        sets = self._sets or [InformationSet(space.rows, space.pivots, 0)]
+        assert len(sets) >= len(chosen.sweeps), "prepare comes first"
+        swept = [(s, how) for s, how in zip(sets, chosen.sweeps, strict=False) if how]
+        pivots = np.array([s.pivots for s, _ in swept])
+        radii = np.array([how.radius for _, how in swept])
+        for done, (basis, how) in enumerate(swept):
+            if stop[0]:
+                break
+            free = np.ones(space.n, bool)
+            free[basis.pivots] = False
+            columns = np.concatenate([np.flatnonzero(free), basis.pivots])
+            rows = basis.rows.take(columns, axis=1)
+            depth = how.radius - how.inner
+            table = self._table(tables, rows, how)
+            scratch = (
+                np.zeros((depth + 2, space.n), rows.dtype),
+                np.zeros((2, depth + 1), np.int64),
+                np.zeros((*table[1].shape[:2], 1), np.uint64),
+                np.zeros(_BLOCK, np.int64),
+            )
+            outer = rows, columns, depth if how.radius == space.k else space.k, depth
+            earlier = np.argsort(columns)[pivots[:done]], radii[:done]
+            _sweep(tables, *outer, table, scratch, *earlier, share, store, stop)
+
+    def _table(self, tables: Array, rows: Array, how: Sweep) -> Table:
+        field, (k, n) = self.space.field, rows.shape
+        table = (
+            np.zeros((how.entries, n), field.dtype),
+            np.zeros((-(-(n - k) // 64), (field.q - 1).bit_length(), how.entries), np.uint64),
+            np.zeros(how.entries, np.int64),
+            np.empty(k + 1, np.int64),
+        )
+        _fill_table(tables, rows, how.radius - how.inner, how.inner, table)
+        return table
 
 
 @lean_kernel
@@ -29,7 +92,7 @@ def _slice(vector: Array, length: int, planes: Array, at: int) -> None:
 
 
 @lean_kernel
-def fill_table(tables: Array, rows: Array, lowest: int, most: int, table: Table) -> None:
+def _fill_table(tables: Array, rows: Array, lowest: int, most: int, table: Table) -> None:
     """List the sums of at most `most` of rows[lowest:]. Those within rows[i:] end at `ends[i]`."""
     sums, planes, sizes, ends = table
     k, n = rows.shape
@@ -43,16 +106,6 @@ def fill_table(tables: Array, rows: Array, lowest: int, most: int, table: Table)
                     sizes[count] = sizes[old] + 1
                     count += 1
         ends[i] = count
-
-
-def workspace(rows: Array, depth: int, table: Table) -> tuple[Array, Array, Array, Array]:
-    """The scratch arrays of one call of `sweep`."""
-    return (
-        np.zeros((depth + 2, rows.shape[1]), rows.dtype),
-        np.zeros((2, depth + 1), np.int64),
-        np.zeros((*table[1].shape[:2], 1), np.uint64),
-        np.zeros(_BLOCK, np.int64),
-    )
 
 
 @lean_kernel
@@ -92,32 +145,16 @@ def _within(
 
 
 @lean_kernel
-def _keep(weight: int, state: Array, counts: Array, words: Array, weights: Array) -> None:
-    """Count the word in the first free row of `words`, and lower the ceiling if that allows."""
-    weights[state[STORED]] = weight
-    state[STORED] += 1
-    counts[weight] += 1
-    counts[0] += 1  # the number of words up to the ceiling
-    while True:
-        top = state[CEILING]
-        if counts[0] - counts[top] < state[ENOUGH]:
-            if counts[0] <= state[MOST]:
-                break
-            state[CROWDED] = top
-        counts[0] -= counts[top]
-        state[CEILING] = top - 1
-    if state[STORED] == len(words):
-        state[STORED] = 0
-        for old in range(len(words)):
-            if weights[old] <= state[CEILING]:
-                for j in range(words.shape[1]):
-                    words[state[STORED], j] = words[old, j]
-                weights[state[STORED]] = weights[old]
-                state[STORED] += 1
+def _write(word: Array, columns: Array, store: Store) -> None:
+    row, place = unsigned(store.state[STORED]), unsigned(0)
+    for j in range(len(word)):
+        if place < unsigned(store.entries.shape[1]):
+            store.coordinates[row, place], store.entries[row, place] = columns[j], word[j]
+            place += unsigned(word[j] != 0)
 
 
 @lean_kernel
-def sweep(
+def _sweep(
     tables: Array,
     rows: Array,
     columns: Array,
@@ -127,8 +164,8 @@ def sweep(
     space: tuple[Array, Array, Array, Array],
     earlier: Array,
     radii: Array,
-    share: tuple[int, int],
-    found: tuple[Array, Array, Array, Array],
+    share: Share,
+    store: Store,
     stop: Array,
 ) -> None:
     """Keep every word of wanted weight, once for all its multiples.
@@ -136,11 +173,11 @@ def sweep(
     `rows` ends in an identity matrix, and its column j is coordinate `columns[j]`. Outer sums take
     up to `depth` of the first `outer_rows` rows, with first coefficient 1. If those are all the
     rows, only sums of exactly `depth` rows are continued from the table, by later rows. A word is
-    left to an earlier information set s if it has weight at most `radii[s]` on `earlier[s]`.
-    `share` is (this thread, all threads).
+    left to an earlier information set s if it has weight at most `radii[s]` on the columns
+    `earlier[s]`.
     """
     sums, planes, sizes, ends = table
-    state, counts, words, weights = found
+    state = store.state
     k, n = rows.shape
     partial, choices, outer, slack = space
     row, factor, scratch = choices[0], choices[1], partial[depth + 1]
@@ -164,16 +201,15 @@ def sweep(
                     lead = n - k
                     while not scratch[lead]:
                         lead += 1
-                    new, word = scratch[lead] == 1, words[state[STORED]]
-                    for j in range(n):
-                        word[unsigned(columns[j])] = scratch[j]
+                    new = scratch[lead] == 1
                     for s in range(len(radii)):
                         there = 0
                         for j in range(k):
-                            there += word[unsigned(earlier[s, j])] != 0
+                            there += scratch[unsigned(earlier[s, j])] != 0
                         new &= there > radii[s]
                     if new:
-                        _keep(weight, state, counts, words, weights)
+                        _write(scratch, columns, store)
+                        keep(tables, store, weight)
         if d < depth and row[d] + 1 < outer_rows and (mine or d < 2):
             d += 1
             row[d], factor[d] = row[d - 1] + 1, 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equivsolve.algebra.field import field_of
+from equivsolve.algebra.field import Field
 from equivsolve.algebra.products import pack, product
 from equivsolve.code import Code, compact
 from equivsolve.errors import LimitError
@@ -23,18 +23,23 @@ Rule = tuple[int, int, int, int, int]
 class Packing:
     """The syndromes of one code."""
 
-    def __init__(self, code: Code) -> None:
-        space, is_dual = compact(code)
-        self.field = field = field_of(code.q)
-        self._columns = (space.rows if is_dual else space.null_rows()).T
-        self.checks = checks = self._columns.shape[1]
+    def __init__(self, field: Field, rows: Array) -> None:
+        """`rows` are independent checks."""
+        self.field, self._columns = field, rows.T
+        self.checks = checks = len(rows)
         self.cosets: int = field.q**checks
         self._lane = 1 if field.p == 2 else field.p.bit_length() + 1
         self._lanes = 63 // self._lane
         self.width = max(1, -(-checks * field.m // (64 if field.p == 2 else self._lanes)))
+        self.checks_a_word = (64 if field.p == 2 else self._lanes) // field.m
         top, ones = self._lane - 1, sum(1 << self._lane * i for i in range(self._lanes))
         span = 1 << min(62, checks * field.m * self._lane)
         self.rule: Rule = (field.p, top, ones, ones * max(0, (1 << top) - field.p), span)
+
+    @classmethod
+    def of(cls, code: Code) -> "Packing":
+        space, is_dual = compact(code)
+        return cls(space.field, space.rows if is_dual else space.null_rows())
 
     def pack(self, syndromes: Array) -> Array:
         field, count = self.field, len(syndromes)

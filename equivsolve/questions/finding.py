@@ -1,7 +1,7 @@
 """Witnesses for a problem: one, or the reason why there is none, or all of them."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,17 +10,19 @@ from math import inf
 
 import numpy as np
 
+from equivsolve.parts.cheapest import cheaper, total
+from equivsolve.parts.matching import generators, group_order, match
+from equivsolve.parts.reduction import Core, Part, take_apart
 from equivsolve.questions.problem import Problem
+from equivsolve.relations.side import MismatchError, Side
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import phase, require_memory
-from equivsolve.search.cosets import coset
-from equivsolve.search.matching import generators, group_order, match
-from equivsolve.search.reduction import Core, Part, take_apart
-from equivsolve.search.schedule import Engine, PostponedError, Schedule
-from equivsolve.search.side import MismatchError, Side
+from equivsolve.schedule.schedule import Engine, PostponedError, Schedule
+from equivsolve.search.learning import Prices
+from equivsolve.symmetry.cosets import coset
 from equivsolve.witness import Witness
 
-_FIRST_PATIENCE = 5e8
+_FIRST_PATIENCE = 5e8  # for one Frobenius power, before the next gets a turn
 
 
 def prepared(engine: Engine, side: Side) -> Part:
@@ -74,9 +76,9 @@ class Finder:
             return difference
         for power, source, permutation in self.matches():
             try:
-                if not problem.allows(permutation.tolist()):
+                if not problem.allowed.holds(permutation):
                     # Forbidden images make repeated columns and summands unlike: search the whole.
-                    permutation = Schedule(self.engine, source, self.target).find(problem.forbidden)
+                    permutation = Schedule(self.engine, source, self.target).find(problem.allowed)
             except MismatchError as mismatch:
                 self._reasons[power] = str(mismatch)
             else:
@@ -84,6 +86,22 @@ class Finder:
         if len(set(self._reasons.values())) == 1:
             return self._reasons[0]
         return "; ".join(f"with Frobenius power {f}, {r}" for f, r in sorted(self._reasons.items()))
+
+    def cheaper(self, prices: Prices) -> Iterator[Witness]:
+        """Allowed witnesses, among them one of least cost. There must be a `first` one."""
+        problem = self.problem
+
+        def within_demands(coordinates: Array, images: Array) -> Array:
+            permitted = problem.allowed.permits(coordinates, images)
+            return np.where(permitted, prices(coordinates, images), inf)
+
+        best = inf
+        for power, source, one in self.matches():
+            part = source.known("part")
+            for found in cheaper(self.engine, part, self._whole, one, within_demands):
+                if (cost := total(within_demands, found)) < best:
+                    best = cost
+                    yield problem.completed(source, self.target, found, power)
 
     def order(self) -> int:
         """How many permutations preserve the target and its blocks, with suitable scalars."""
@@ -102,7 +120,7 @@ class Finder:
         order = self.order()
         return np.array([np.arange(self.target.n), *self.generators()]), order
 
-    def all(self) -> Iterator[Witness]:
+    def all(self) -> Generator[Witness, None, None]:
         problem, first = self.problem, self.first()
         if isinstance(first, str):
             return
@@ -120,8 +138,8 @@ class Finder:
                         yield witness
 
     def _permutations(self, source: Side, one: Array) -> Iterator[Array]:
-        if not self.problem.forbidden:
+        if not self.problem.allowed.binding:
             yield from coset(self.group()[0], one)
             return
         with suppress(MismatchError):  # these are no coset, so the solver lists them
-            yield from Schedule(self.engine, source, self.target).all(self.problem.forbidden)
+            yield from Schedule(self.engine, source, self.target).all(self.problem.allowed)

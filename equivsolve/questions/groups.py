@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from math import log10
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from equivsolve.code import Code
 from equivsolve.errors import LimitError
 from equivsolve.questions.finding import Finder
 from equivsolve.questions.problem import Problem, listed, make_engine
+from equivsolve.relations.side import Side
 from equivsolve.runtime.limits import Budget, require_memory
-from equivsolve.search.side import Side
-from equivsolve.search.symmetry import orbits_of
+from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.witness import Witness
 
 _TIME_TO_REPORT = 0.25
@@ -28,6 +29,12 @@ class Group:
     orbits: tuple[tuple[int, ...], ...]
     complete: bool
     reason: str
+
+    def __repr__(self) -> str:
+        bits = self.order.bit_length() if self.order else 0
+        order = self.order if bits < 100 else f"about 10^{int(bits * log10(2))}"
+        size = f"order {order}" if self.complete else "unknown order"
+        return f"<Group of {size}: {len(self.generators)} generators, {len(self.orbits)} orbits>"
 
 
 def automorphisms(

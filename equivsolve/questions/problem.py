@@ -1,29 +1,27 @@
 """A user's question, checked, and turned into the sides that the search works on."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from operator import index
+from os import PathLike
 from typing import Any, TypeVar
-
-import numpy as np
 
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
-from equivsolve.encoders.model import solver_class
+from equivsolve.encoders.backends import solver_class
 from equivsolve.errors import InputError
+from equivsolve.questions.demands import Demands
+from equivsolve.relations.side import Side
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import phase
-from equivsolve.search.methods import METHODS
-from equivsolve.search.schedule import Engine
-from equivsolve.search.side import Side
+from equivsolve.schedule.methods import METHODS
+from equivsolve.schedule.schedule import Engine
+from equivsolve.search.allowed import Allowed
 from equivsolve.verifier import verify
 from equivsolve.witness import Notion, Witness
 
 _T = TypeVar("_T")
 BACKENDS = ("sat", "cp")
-Blocks = Iterable[tuple[Iterable[int], Iterable[int]]]
 
 
 def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
@@ -50,6 +48,10 @@ def listed(also: Iterable[_T]) -> list[_T]:
 def together(codes: Sequence[Any]) -> list[Code]:
     """Codes that one map is to act on."""
     for code in codes:
+        if isinstance(code, str | PathLike):
+            raise InputError(
+                f"expected a Code, not the text {str(code)[:80]!r}: use read_code for a file"
+            )
         if not isinstance(code, Code):
             raise InputError(
                 f"expected a Code, not {type(code).__name__}: use Code.from_generator or from_check"
@@ -67,41 +69,21 @@ class Problem:
     sources: list[Code]
     targets: list[Code]
     notion: Notion
-    blocks: list[tuple[list[int], list[int]]]  # a known image is a block of one
-    forbidden: dict[int, set[int]]
+    demands: Demands = field(default_factory=Demands)
 
     @classmethod
-    def stated(
-        cls,
-        pairs: Sequence[tuple[Code, Code]],
-        notion: str,
-        fix: Mapping[int, int] | Iterable[tuple[int, int]] | None = None,
-        forbid: Iterable[tuple[int, int]] = (),
-        blocks: Blocks = (),
-    ) -> "Problem":
+    def stated(cls, pairs: Sequence[tuple[Code, Code]], notion: str, **demands: Any) -> "Problem":
         try:
             sources, targets = (together(codes) for codes in zip(*pairs, strict=True))
-            a, b = sources[0], targets[0]
-            known = fix.items() if isinstance(fix, Mapping) else () if fix is None else fix
-            kept = [
-                (_coordinates(mine, a), _coordinates(theirs, b))
-                for mine, theirs in [*(([i], [j]) for i, j in known), *blocks]
-            ]
-            forbidden = defaultdict(set)
-            for i, j in forbid:
-                forbidden[_coordinates([i], a)[0]].update(_coordinates([j], b))
         except InputError:
             raise
         except (TypeError, ValueError) as error:
-            raise InputError(f"also, fix, forbid and blocks each take pairs: {error}") from None
+            raise InputError(f"also takes pairs of codes: {error}") from None
+        a, b = sources[0], targets[0]
         if a.q != b.q:
             hint = "; rows of 0 and 1 are binary unless a field is given" * (2 in (a.q, b.q))
             raise InputError(f"the codes are over different fields, GF({a.q}) and GF({b.q}){hint}")
-        return cls(sources, targets, as_notion(notion), kept, dict(forbidden))
-
-    @property
-    def constrained(self) -> bool:
-        return bool(self.blocks or self.forbidden)
+        return cls(sources, targets, as_notion(notion), Demands.stated((a.n, b.n), **demands))
 
     @property
     def scaled(self) -> bool:
@@ -120,37 +102,28 @@ class Problem:
                     return f"the lengths differ: {a.n} against {b.n}"
                 if a.k != b.k:
                     return f"the dimensions{which} differ: {a.k} against {b.k}"
-        if self.blocks and not np.array_equal(*np.sort(self._colours)):
-            return "no permutation of any kind has these known images and blocks"
+        if self.demands and self._coloured is None:
+            return "no permutation of any kind has these known images, blocks and permitted images"
         return None
 
     @cached_property
-    def _colours(self) -> Array:
-        """A row for each side."""
-        n = self.sources[0].n
-        # A colour stands for a set of blocks, numbered exactly and alike on both sides.
-        memberships: list[dict[int, list[int]]] = [defaultdict(list), defaultdict(list)]
-        for number, block in enumerate(self.blocks):
-            for member_of, coordinates in zip(memberships, block, strict=True):
-                for i in coordinates:
-                    member_of[i].append(number)
-        names: dict[tuple[int, ...], int] = {}
-        colours = np.zeros((2, n), np.uint64)
-        for row, member_of in zip(colours, memberships, strict=True):
-            for i, numbers in member_of.items():
-                row[i] = names.setdefault(tuple(numbers), len(names) + 1)
-        return colours
+    def _coloured(self) -> tuple[Array, Allowed] | None:
+        return self.demands.coloured(self.sources[0].n)
+
+    @property
+    def allowed(self) -> Allowed:
+        """What the colours of the sides leave unsaid of the demands."""
+        assert self._coloured
+        return self._coloured[1]
 
     def sides(self) -> tuple[Iterator[tuple[int, Side]], Side]:
         """The source under each power of the Frobenius automorphism, and the target."""
-        colours = self._colours
-        sources = ((f, Side.of(self.sources, self.scaled, colours[0], f)) for f in self.powers())
-        return sources, Side.of(self.targets, self.scaled, colours[1])
-
-    def allows(self, permutation: Sequence[int]) -> bool:
-        return all(
-            sorted(permutation[i] for i in mine) == theirs for mine, theirs in self.blocks
-        ) and not any(permutation[i] in images for i, images in self.forbidden.items())
+        assert self._coloured
+        source, target = (
+            Side.of(codes, self.scaled, colours)
+            for codes, colours in zip((self.sources, self.targets), self._coloured[0], strict=True)
+        )
+        return ((power, source.conjugate(power)) for power in self.powers()), target
 
     def witness(self, permutation: Array, scalars: Array | None, power: int) -> Witness:
         """The only way by which a witness leaves the search: through the verifier."""
@@ -158,7 +131,9 @@ class Problem:
         witness = Witness(tuple(permutation.tolist()), entries, power)
         with phase("verification"):
             pairs = zip(self.sources, self.targets, strict=True)
-            if not (self.allows(witness.permutation) and all(verify(*p, witness) for p in pairs)):
+            if not (
+                self.demands.hold(witness.permutation) and all(verify(*p, witness) for p in pairs)
+            ):
                 raise RuntimeError("the search proposed a witness that failed verification")
         return witness
 
@@ -166,11 +141,3 @@ class Problem:
         """The witness with this permutation, and scalars if the notion has them."""
         scalars = source.scalars(target, permutation) if self.scaled else None
         return self.witness(permutation, scalars, power)
-
-
-def _coordinates(values: Iterable[int], code: Code) -> list[int]:
-    found = sorted({index(value) for value in values})
-    for value in found[:1] + found[-1:]:
-        if not 0 <= value < code.n:
-            raise InputError(f"there is no coordinate {value}: they run from 0 to {code.n - 1}")
-    return found

@@ -1,18 +1,22 @@
 """`solve` and `witnesses`: from a question to a result."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
 
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
-from equivsolve.questions.fewest_moves import candidates, staying
+from equivsolve.questions.demands import Blocks, Costs, Demands, Fixed, permitted_images
 from equivsolve.questions.finding import Finder
-from equivsolve.questions.problem import Blocks, Problem, listed, make_engine
+from equivsolve.questions.problem import Problem, listed, make_engine
 from equivsolve.result import Result, Status
 from equivsolve.runtime.limits import Budget
-from equivsolve.search.methods import METHODS
-from equivsolve.search.schedule import Engine
+from equivsolve.schedule.methods import METHODS
+from equivsolve.schedule.schedule import Engine
 from equivsolve.verifier import basis_name
 from equivsolve.witness import Notion, Witness
 
@@ -28,9 +32,11 @@ def solve(
     notion: str = "permutation",
     also: Iterable[tuple[Code, Code]] = (),
     swap: bool = False,
-    fix: Mapping[int, int] | Iterable[tuple[int, int]] | None = None,
+    fix: Fixed = None,
     forbid: Iterable[tuple[int, int]] = (),
     blocks: Blocks = (),
+    allow: Any = None,
+    cost: Any = None,
     fewest_moves: bool = False,
 ) -> Result:
     """Decide whether some map carries `a` onto `b`, and each code in `also` onto its partner.
@@ -39,23 +45,39 @@ def solve(
     seconds and `memory_limit` in bytes; when one runs out, the result is unknown. With one further
     pair, `swap` also lets the map exchange the two codes. `fix` gives known images, `forbid` pairs
     (i, j) that must not occur, and `blocks` pairs of sets that must correspond, all counting from
-    0. `fewest_moves` asks for a witness with as many fixed coordinates as possible.
+    0. `allow` is an n × n matrix with 1 where i may go to j. `cost` is one with the price of that,
+    and asks for a witness of least total. `fewest_moves` is the price 1 for each coordinate moved.
     """
     engine = make_engine(method, backend)
-    problem = Problem.stated([(a, b), *listed(also)], notion, fix, forbid, blocks)
-    if method == "direct" and (problem.scaled or fewest_moves):
+    pairs = [(a, b), *listed(also)]
+    problem = Problem.stated(pairs, notion)
+    shape, costs = (a.n, b.n), None
+    if fewest_moves and cost is not None:
+        raise InputError("fewest_moves is a cost of its own, so it does not go with cost")
+    if fewest_moves or cost is not None:
+        costs = Costs(cost, shape)
+        if costs.matrix is not None:  # an infinite price forbids
+            allow = np.isfinite(costs.matrix) & (allow is None or permitted_images(allow, shape))
+    problem = replace(problem, demands=Demands.stated(shape, fix, forbid, blocks, allow))
+    if method == "direct" and (problem.scaled or costs):
         raise InputError("the method 'direct' finds only plain permutations, and not the best one")
+    return decide(engine, problem, swap, costs, Budget(time_limit, memory_limit))
+
+
+def decide(
+    engine: Engine, problem: Problem, swap: bool, costs: Costs | None, budget: Budget
+) -> Result:
     if swap and len(problem.sources) != 2:
         raise InputError("swap exchanges the two codes of a pair, so it needs one further pair")
     problems = [problem, replace(problem, targets=problem.targets[::-1])][: 1 + bool(swap)]
-    budget = Budget(time_limit, memory_limit)
     result = None
     try:
         with budget.active():
-            for result in _results(engine, problems, fewest_moves):  # noqa: B007
+            for result in _results(engine, problems, costs):  # noqa: B007
                 pass
     except (LimitError, MemoryError) as error:
         if result is None:
+            method = next(name for name, one in METHODS.items() if one is engine.method)
             result = unknown(str(error) or "memory ran out", method, problem.notion)
     assert result is not None
     return replace(result, relations=tuple(engine.log), phases=tuple(budget.phases.items()))
@@ -66,7 +88,7 @@ def unknown(cause: str, method: str, notion: Notion) -> Result:
     return Result(Status.UNKNOWN, f"{cause}; try {advice}", notion=notion)
 
 
-def _results(engine: Engine, problems: list[Problem], fewest_moves: bool) -> Iterator[Result]:
+def _results(engine: Engine, problems: list[Problem], costs: Costs | None) -> Iterator[Result]:
     """Results, each better than the last, so that a limit loses nothing that was found."""
     best: Result | None = None
     reasons = []
@@ -77,12 +99,13 @@ def _results(engine: Engine, problems: list[Problem], fewest_moves: bool) -> Ite
             reasons.append(found)
             continue
         result = _equivalent(problem, found, problem is not problems[0])
-        if not fewest_moves:
+        if not costs:
             yield result
             return
-        for witness in candidates(finder, found):
-            if not (best and best.witness and len(staying(best.witness)) >= len(staying(witness))):
-                best = replace(result, witness=witness, minimal=False)
+        for witness in chain([found], finder.cheaper(costs.prices)):
+            cost = costs.of(witness.permutation)
+            if best is None or best.cost is None or cost < best.cost:
+                best = replace(result, witness=witness, cost=cost, minimal=False)
                 yield best
     if best:
         yield replace(best, minimal=True)
@@ -95,7 +118,7 @@ def _results(engine: Engine, problems: list[Problem], fewest_moves: bool) -> Ite
             "seldom have such a direct map; try the method 'auto' or 'basis'",
         )
         return
-    if problems[0].constrained:
+    if problems[0].demands:
         reason = f"no witness meets the side constraints (one may exist without them): {reason}"
     if not problems[0].scaled and problems[0].sources[0].q > 2 and not problems[0].difference():
         more = " or 'semilinear'" * (field_of(problems[0].sources[0].q).m > 1)
@@ -119,9 +142,10 @@ def witnesses(
     memory_limit: int | None = None,
     notion: str = "permutation",
     also: Iterable[tuple[Code, Code]] = (),
-    fix: Mapping[int, int] | Iterable[tuple[int, int]] | None = None,
+    fix: Fixed = None,
     forbid: Iterable[tuple[int, int]] = (),
     blocks: Blocks = (),
+    allow: Any = None,
 ) -> Iterator[Witness]:
     """Every witness once, verified, and found only when it is asked for. Arguments as for `solve`.
 
@@ -131,18 +155,35 @@ def witnesses(
     engine = make_engine(method, backend)
     if method == "direct":
         raise InputError("the method 'direct' cannot list all witnesses")
-    problem = Problem.stated([(a, b), *listed(also)], notion, fix, forbid, blocks)
-    return _under(Budget(time_limit, memory_limit), Finder(engine, problem).all())
+    demands = {"fix": fix, "forbid": forbid, "blocks": blocks, "allow": allow}
+    problem = Problem.stated([(a, b), *listed(also)], notion, **demands)
+    return _Listing(Budget(time_limit, memory_limit), Finder(engine, problem).all())
 
 
-def _under(budget: Budget, items: Iterator[Witness]) -> Iterator[Witness]:
-    """The budget is in force while an item is made, and not while the caller works with it."""
-    while True:
+class _Listing(Iterator[Witness]):
+    """The budget is in force while a witness is made, and not while the caller works with it.
+
+    A generator that has raised is over, which would read as a complete list. This one raises again.
+    """
+
+    def __init__(self, budget: Budget, items: Generator[Witness, None, None]) -> None:
+        self._budget, self._items = budget, items
+        self._cut_short: str | None = None
+
+    def __next__(self) -> Witness:
+        if self._cut_short:
+            raise LimitError(self._cut_short)
         try:
-            with budget.active():
-                item = next(items, None)
-        except MemoryError:
-            raise LimitError("memory ran out") from None
-        if item is None:
-            return
-        yield item
+            with self._budget.active():
+                return next(self._items)
+        except StopIteration:
+            raise
+        except (LimitError, MemoryError) as error:
+            self._cut_short = str(error) or "memory ran out"
+            raise LimitError(self._cut_short) from None
+        except BaseException as error:
+            self._cut_short = f"the list of witnesses was cut short by {type(error).__name__}"
+            raise
+
+    def close(self) -> None:
+        self._items.close()

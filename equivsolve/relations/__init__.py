@@ -1,1 +1,1 @@
-"""Relations between coordinates that every witness preserves."""
+"""What a witness preserves. Each file has one idea, its proof, its relation and its price."""

@@ -5,47 +5,23 @@ its profile. It must be *equivariant*: a witness that respects the colours also 
 profiles. Colours are then split by profile, and two coordinates of different colours cannot
 correspond. Profiles are hashes of invariant data, so a collision merges two colours and loses
 pruning, but never loses a witness.
+
+Most relations are counted inside the compiled search. It sees one as a row of integers: its kind,
+its tier, and the arguments of its kernel, in which an array stands as its address.
 """
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
 from enum import IntEnum
-from typing import TYPE_CHECKING, Protocol
+from typing import Any
 
-from equivsolve.algebra.echelon import Echelon
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
 from equivsolve.runtime.jit import Array
 
-if TYPE_CHECKING:
-    from equivsolve.relations.words import Words
-
-
-@dataclass(frozen=True, eq=False)
-class Space:
-    """A subspace that moves with the witness, its columns scaled by the scalars to the `twist`.
-
-    The twist counts modulo `modulus`, the order of the group of allowed scalars: 1 for the
-    permutation notion, q − 1 otherwise. A code has twist 1, and its dual −1.
-    """
-
-    basis: Echelon
-    twist: int
-    modulus: int
-    name: str
-
-    @property
-    def scaled(self) -> bool:
-        """Whether a witness may change the entries, as well as move them."""
-        return self.twist % self.modulus != 0
-
-
-class View(Protocol):
-    """What a relation sees of a node of the search."""
-
-    colours: Array
-    fixed: tuple[int, ...]
-
-    def through(self, words: "Words") -> Array | None:
-        """The words that the variables of the fixed coordinates divide. None stands for all."""
+KIND, TIER, WORDS, FIRST_ARGUMENT = range(4)
+"""The places in a relation's row. WORDS numbers the set of words that it reads, or is −1."""
 
 
 class Tier(IntEnum):
@@ -56,10 +32,67 @@ class Tier(IntEnum):
     COSTLY = 2
 
 
-class Relation(ABC):
+class Kind(IntEnum):
+    """Which kernel counts a relation."""
+
+    IN_PYTHON = 0
+    MARKS = 1
+    PARTITION = 2
+    MATRIX = 3
+    WORDS = 4
+    THROUGH = 5
+    PAIRS = 6
+
+
+class Relation:
+    """One of kind IN_PYTHON has a `profile`. Any other has `arguments`."""
+
+    kind = Kind.IN_PYTHON
     tier: Tier
     about = ""  # what it was made from, for the reason of a "not equivalent"
+    words: "Relation | None" = None  # whose words through the fixed coordinates it reads
 
-    @abstractmethod
-    def profile(self, view: View, out: Array) -> float:
+    def arguments(self) -> tuple[int | Array, ...]:
+        """For its kernel. The arrays are contiguous, and live as long as the relation."""
+        return ()
+
+    def profile(self, colours: Array, out: Array) -> float:
         """Add each coordinate's profile to `out`. Returns rough nanoseconds, or 0 to abstain."""
+        raise NotImplementedError
+
+
+class Marks(Relation):
+    """An invariant of each coordinate alone. It speaks at the root, whose colours then hold it."""
+
+    kind, tier = Kind.MARKS, Tier.CHEAP
+
+    def __init__(self, marks: Array) -> None:
+        self.marks = np.ascontiguousarray(marks, np.uint64)
+
+    def arguments(self) -> tuple[int | Array, ...]:
+        return (self.marks,)
+
+
+def _as_array(_context: Any, address: Any, shape: Any, dtype: Any) -> Any:
+    kind = numba.types.Array(dtype.instance_type, getattr(shape, "count", 1), "C")
+
+    def generate(target: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        array = target.make_array(kind)(target, builder)
+        sizes = [builder.extract_value(args[1], d) for d in (0, 1)] if kind.ndim > 1 else [args[1]]
+        item = target.get_constant(numba.intp, kind.dtype.bitwidth // 8)
+        target.populate_array(
+            array,
+            data=builder.inttoptr(args[0], array.data.type),
+            shape=sizes,
+            strides=[*(builder.mul(size, item) for size in sizes[1:]), item],
+            itemsize=item,
+            meminfo=None,
+        )
+        return array._getvalue()
+
+    sizes = numba.types.UniTuple(numba.int64, 2) if kind.ndim > 1 else numba.int64
+    return kind(numba.int64, sizes, dtype), generate
+
+
+view: Callable[[int, int | tuple[int, int], Any], Array] = intrinsic(_as_array)
+"""Inside a kernel, `view(address, shape, dtype)` is the vector or matrix at an address."""

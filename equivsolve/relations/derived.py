@@ -12,36 +12,31 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost, remainder
 from equivsolve.algebra.products import product
-from equivsolve.relations.base import Space
+from equivsolve.relations.side import Side
+from equivsolve.relations.space import Space, dual, smaller
+from equivsolve.relations.step import Built, Step
 from equivsolve.runtime.jit import scramble
 
-
-def dual_name(name: str) -> str:
-    prefix = "the dual of "
-    return name.removeprefix(prefix) if name.startswith(prefix) else prefix + name
+_SELDOM = 10.0  # a surcharge, since only algebraic codes shrink
 
 
-def dual(space: Space) -> Space:
-    return Space(space.basis.dual(), -space.twist, space.modulus, dual_name(space.name))
-
-
-def smaller(space: Space) -> Space:
-    """The space or its dual, which say the same, whichever has the lower dimension."""
-    return dual(space) if 2 * space.basis.k > space.basis.n else space
-
-
-def square(space: Space) -> Space:
-    """The span of the entrywise products of two words (Schur's product)."""
-    field, rows, n = space.basis.field, space.basis.rows, space.basis.n
-    span = Echelon(field, rows[:0], space.basis.pivots[:0])
+def schur_product(first: Echelon, second: Echelon) -> Echelon:
+    """The span of the entrywise products of a word of each."""
+    field, n = first.field, first.n
+    span = Echelon(field, first.rows[:0], first.pivots[:0])
     batch = [span.rows]
-    for i in range(len(rows)):
-        batch.append(field.multiply(rows[i], rows[i:]))
-        if sum(map(len, batch)) > 2 * n or i == len(rows) - 1:
+    for i, row in enumerate(first.rows):
+        batch.append(field.multiply(row, second.rows[i if first is second else 0 :]))
+        if sum(map(len, batch)) > 2 * n or i == first.k - 1:
             span = echelon(field, np.concatenate(batch))
             batch = [span.rows]
             if span.k == n:
                 break
+    return span
+
+
+def square(space: Space) -> Space:
+    span = schur_product(space.basis, space.basis)
     return Space(span, 2 * space.twist, space.modulus, f"the square of {space.name}")
 
 
@@ -57,7 +52,7 @@ def _meet_conjugate(space: Space) -> Space:
     return replace(space, basis=basis.meet(conjugate), name=name)
 
 
-def _quotient(large: Echelon, small: Echelon) -> Echelon:
+def quotient(large: Echelon, small: Echelon) -> Echelon:
     """The vectors z whose entrywise products with `small` lie in `large`.
 
     If their dimension is at most 1, the result is only some space of dimension at most 1.
@@ -77,7 +72,7 @@ def _quotient(large: Echelon, small: Echelon) -> Echelon:
 
 
 def _descend(space: Space) -> Space:
-    """Euclid's algorithm on the space and its dual, with `_quotient` for subtraction.
+    """Euclid's algorithm on the space and its dual, with `quotient` for subtraction.
 
     On codes of polynomials of bounded degree a quotient subtracts the degrees, so this ends at
     their greatest common divisor (Chizhov and Borodin, for Reed–Muller codes). On others it ends at
@@ -86,7 +81,7 @@ def _descend(space: Space) -> Space:
     small, large = space, dual(space)
     while True:
         small, large = sorted((small, large), key=lambda one: one.basis.k)
-        rest = _quotient(large.basis, small.basis)
+        rest = quotient(large.basis, small.basis)
         if not 1 < rest.k < large.basis.k:
             return replace(small, name=f"the least quotient of {space.name} and its dual")
         large = replace(large, basis=rest, twist=large.twist - small.twist)
@@ -97,6 +92,7 @@ class Operation:
     apply: Callable[[Space], Space]
     allowed: Callable[[Space], bool]
     cost: Callable[[int, int, int], float]  # of q, n and k
+    first_only: bool = False  # whether it is for the codes alone, and not for derived spaces
 
 
 def _square_cost(q: int, n: int, k: int) -> float:
@@ -111,7 +107,7 @@ def _conjugate_moves_alike(space: Space) -> bool:
 
 OPERATIONS = {
     "descend": Operation(
-        _descend, lambda s: s.basis.k > 2, lambda q, n, k: elimination_cost(q, n, n)
+        _descend, lambda s: s.basis.k > 2, lambda q, n, k: elimination_cost(q, n, n), True
     ),
     "square": Operation(lambda s: smaller(square(s)), lambda s: s.basis.k > 1, _square_cost),
     "meet square": Operation(
@@ -124,3 +120,33 @@ OPERATIONS = {
         _meet_conjugate, _conjugate_moves_alike, lambda q, n, k: 3 * elimination_cost(q, k, n)
     ),
 }
+
+
+@dataclass(frozen=True)
+class Dual(Step):
+    def cost(self, side: Side) -> float:
+        return 3e5 + self.elimination(side) + side.n**2
+
+    def doing(self, side: Side) -> str:
+        return "derived codes"
+
+    def build(self, side: Side) -> Built:
+        return self.deriving(side, "dual", dual(self.space(side)), None)
+
+
+@dataclass(frozen=True)
+class Derive(Step):
+    operation: str
+
+    def cost(self, side: Side) -> float:
+        work = OPERATIONS[self.operation].cost(side.field.q, side.n, self.space(side).basis.k)
+        return 1e7 + _SELDOM * work
+
+    def doing(self, side: Side) -> str:
+        return "derived codes"
+
+    def build(self, side: Side) -> Built:
+        space = OPERATIONS[self.operation].apply(self.space(side))
+        return self.deriving(
+            side, self.operation, space, f"dimension {space.basis.k}, {space.name}"
+        )

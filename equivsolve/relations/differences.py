@@ -6,14 +6,18 @@ class. How many of its entries there equal the one at i is therefore invariant. 
 symmetry of long codes whose hull has full support, such as even codes with the all-ones word.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import add_multiple
 from equivsolve.algebra.products import pack, product
-from equivsolve.relations.base import Relation, Tier, View
-from equivsolve.relations.projector import Gram
+from equivsolve.relations.base import Marks
+from equivsolve.relations.hull import Gram, WithForm
+from equivsolve.relations.side import Side
+from equivsolve.relations.step import Built
 from equivsolve.runtime.jit import Array, lean_kernel, mix, popcount, wide
 from equivsolve.runtime.limits import checkpoint, require_memory
 
@@ -26,18 +30,26 @@ def large_classes(hull: Echelon) -> tuple[list[Array], Array]:
     return members, hull.field.exp[-logs % (hull.field.q - 1)]
 
 
-def differences_cost(hull: Echelon, k: int) -> float:
-    each = 0.004 if hull.field.q == 2 else 0.3
-    sizes = [len(members) for members in large_classes(hull)[0]]
-    return sum(60_000 + size * size * (15 + each * (size + k / 4)) for size in sizes)
+@dataclass(frozen=True)
+class Subtract(WithForm):
+    def applies(self, side: Side) -> bool:
+        parts = self.gram(side)
+        return self.is_proper(side) and parts.reflexive and bool(large_classes(parts.hull)[0])
+
+    def cost(self, side: Side) -> float:
+        each, k = 0.004 if side.field.q == 2 else 0.3, self.space(side).basis.k
+        sizes = [len(members) for members in large_classes(self.gram(side).hull)[0]]
+        return 1e6 + sum(60_000 + size * size * (15 + each * (size + k / 4)) for size in sizes)
+
+    def build(self, side: Side) -> Built:
+        about = "differences of rows of " + self.named(side, "projector")
+        return Built(about, None, [Differences(self.gram(side))])
 
 
-class Differences(Relation):
-    tier = Tier.CHEAP
-
+class Differences(Marks):
     def __init__(self, parts: Gram) -> None:
         field = parts.hull.field
-        self._marks = np.zeros(parts.hull.n, np.uint64)
+        super().__init__(np.zeros(parts.hull.n, np.uint64))
         classes, scales = large_classes(parts.hull)
         for members in classes:
             size = len(members)
@@ -51,13 +63,7 @@ class Differences(Relation):
             for i in range(size):
                 checkpoint()
                 _compare(field.tables, block, bits, i, scratch, marks)
-            self._marks[members] = marks
-
-    def profile(self, view: View, out: Array) -> float:
-        if view.fixed:  # the colours of the root already hold the marks
-            return 0.0
-        out += self._marks
-        return float(len(out))
+            self.marks[members] = marks
 
 
 @lean_kernel

@@ -1,42 +1,65 @@
 """What is left of the entries of words when columns may be scaled.
 
-Fix coordinates a and b. Each word c through both gives coordinate i the point (c_b/c_a, c_i/c_a).
-A monomial map multiplies all the points of i by the same two constants, so how often points
-coincide, in both parts or in each, is invariant. This separates MDS codes, whose supports are all
-alike.
+Where two words c and d are both nonzero, a monomial map keeps the ratios c_i/d_i, up to one factor
+for the pair. So the cross-ratio c_i·d_j / (d_i·c_j) of two coordinates is invariant. It is read up
+to inversion, since the words come in no order, and up to conjugacy, so that all the conjugates of
+a code can share the work.
 """
+
+from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
 from equivsolve.algebra.field import Field
-from equivsolve.relations.base import Relation, Tier, View
-from equivsolve.relations.words import Words
-from equivsolve.runtime.jit import Array, scramble
+from equivsolve.levels.store import Level
+from equivsolve.relations.base import Marks, Relation
+from equivsolve.runtime.jit import Array, lean_kernel, mix, scramble, unsigned
+
+_MOST_WORK = 3e7  # with more words than this allows, their supports say enough
 
 
-class Ratios(Relation):
-    tier = Tier.COSTLY
+@cache
+def conjugacy_salts(field: Field) -> Array:
+    """For each logarithm from 0 to 2(q − 1), a hash that is the same for its conjugates."""
+    order = field.q - 1
+    logs = np.arange(order)
+    least = np.min([logs * field.p**power % order for power in range(field.m)], axis=0)
+    return np.tile(scramble(least), 2)
 
-    def __init__(self, field: Field, words: Words, entries: Array) -> None:
-        self._field, self._words, self._entries = field, words, entries
 
-    def profile(self, view: View, out: Array) -> float:
-        chosen = view.through(self._words)
-        chosen = self._words.everything if chosen is None else chosen
-        if len(view.fixed) < 2 or len(chosen) * self._words.width > 1_000_000:
-            return 0.0
-        coordinates = self._words.coordinates[chosen].astype(np.int64)
-        at_a, at_b = coordinates == view.fixed[0], coordinates == view.fixed[-1]
-        both = at_a.any(axis=1) & at_b.any(axis=1)
-        order = self._field.q - 1
-        logs = self._field.log[self._entries[chosen[both]]]
-        ratios = (logs - logs[at_a[both]][:, None]) % order
-        row, second = coordinates[both] * order, ratios[at_b[both]][:, None]
-        points, counts = np.unique((row + ratios) * order + second, return_counts=True)
-        for lines in (points // order, points // order**2 * order + points % order):
-            names, line = np.unique(lines, return_inverse=True)
-            totals = np.zeros(len(names), np.uint64)
-            np.add.at(totals, line, scramble(counts))
-            out *= np.uint64(3)
-            np.add.at(out, names // order, scramble(totals))
-        return 150_000.0 + 20.0 * coordinates.size
+def cross_ratios(field: Field, n: int, levels: Iterable[Level]) -> list[Relation]:
+    """The marks that the pairs among these words give, unless there are too many."""
+    levels = list(levels)
+    entries = sum(level.entries.size for level in levels)
+    widest = max(level.entries.shape[1] for level in levels)
+    count = sum(len(level.entries) for level in levels)
+    if count < 2 or count * count * n + (entries * widest / n) ** 2 > 2 * _MOST_WORK:
+        return []
+    words = np.concatenate([level.spelled(n) for level in levels])
+    logs = np.where(words != 0, field.log[words], -1).astype(np.int64)
+    marks = np.zeros(n, np.uint64)
+    _mark(logs, conjugacy_salts(field), np.zeros((2, n), np.int64), marks)
+    return [CrossRatios(marks)]
+
+
+class CrossRatios(Marks):
+    pass
+
+
+@lean_kernel
+def _mark(logs: Array, salts: Array, scratch: Array, marks: Array) -> None:
+    order, places, ratios = len(salts) // 2, scratch[0], scratch[1]
+    for c in range(len(logs)):
+        for d in range(c):
+            count = 0
+            for i in range(logs.shape[1]):
+                if logs[c, i] >= 0 and logs[d, i] >= 0:
+                    places[count], ratios[count] = i, (logs[c, i] - logs[d, i]) % order
+                    count += 1
+            for a in range(count):
+                forth = back = np.uint64(0)
+                for b in range(count):
+                    forth += salts[unsigned(order + ratios[a] - ratios[b])]
+                    back += salts[unsigned(order + ratios[b] - ratios[a])]
+                marks[places[a]] += mix(forth) + mix(back)

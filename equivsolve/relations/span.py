@@ -9,14 +9,19 @@ If columns may be scaled, only single columns count as sums. Addresses are then 
 scalar for each of them, and the single columns beyond a basis tie those scalars together.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from equivsolve.algebra.columns import parallel
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost
 from equivsolve.algebra.field import add_in_place, exp_of, log_of
 from equivsolve.algebra.products import row_major
-from equivsolve.relations.base import Relation, Space, Tier, View
+from equivsolve.relations.base import Relation, Tier
 from equivsolve.relations.partitions import spread_over_classes
+from equivsolve.relations.side import Side
+from equivsolve.relations.space import Space
+from equivsolve.relations.step import Built, Step
 from equivsolve.runtime.jit import Array, kernel, lean_kernel, scramble, wide
 
 
@@ -37,15 +42,15 @@ class Span(Relation):
     def __init__(self, space: Space) -> None:
         self._space = space
 
-    def profile(self, view: View, out: Array) -> float:
+    def profile(self, colours: Array, out: Array) -> float:
         basis, scaled = self._space.basis, self._space.scaled
-        sums = cell_sums(basis, view.colours, scaled)
+        sums = cell_sums(basis, colours, scaled)
         cells = sums.shape[1]
         reduced = echelon(basis.field, np.hstack([sums, basis.rows]))
         rank = int(np.searchsorted(reduced.pivots, cells))
         classes, logs = parallel(basis.field, reduced.rows[rank:, cells:], True)
         spanned = logs < 0
-        spread_over_classes(classes, spanned, view.colours, out)
+        spread_over_classes(classes, spanned, np.empty_like(out), colours, out)
         addresses = reduced.rows[:rank, cells:][:, spanned]
         if scaled:
             addresses = np.ascontiguousarray(addresses)
@@ -53,6 +58,22 @@ class Span(Relation):
             _standardise(basis.field.tables, ties, addresses)
         out[spanned] += scramble(np.arange(rank)) @ addresses
         return span_cost(basis)
+
+
+@dataclass(frozen=True)
+class Finish(Step):
+    def cost(self, side: Side) -> float:
+        return 2e6 + 10 * span_cost(self.space(side).basis)
+
+    def doing(self, side: Side) -> str:
+        return "linear algebra"
+
+    def ripe(self, side: Side, cells: int) -> bool:
+        return len(self.recipe) == 1 and cells > self.space(side).basis.k
+
+    def build(self, side: Side) -> Built:
+        space = self.space(side)
+        return Built(f"linear dependences among the columns of {space.name}", None, [Span(space)])
 
 
 def span_cost(basis: Echelon) -> float:

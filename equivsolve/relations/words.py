@@ -10,8 +10,18 @@ import numpy as np
 
 from equivsolve.algebra.field import Field, inverse, times
 from equivsolve.groebner.terms import Terms
-from equivsolve.relations.base import Relation, Space, Tier, View
-from equivsolve.runtime.jit import Array, kernel, lean_kernel, mix, scramble, unsigned
+from equivsolve.levels.store import Level
+from equivsolve.relations.base import FIRST_ARGUMENT, Kind, Relation, Tier, view
+from equivsolve.relations.space import Space
+from equivsolve.runtime.jit import (
+    Array,
+    kernel,
+    lean_kernel,
+    mix,
+    scramble,
+    template,
+    unsigned,
+)
 from equivsolve.runtime.limits import checkpoint
 
 _PIECE = 20_000_000  # entries between two looks at the clock
@@ -22,34 +32,18 @@ _NO_SYMBOLS = np.zeros((0, 0), np.int32)
 class Words(Relation):
     """Words of one width. Entries that differ in `symbols` are told apart; symbol 0 is padding."""
 
-    tier = Tier.WHOLE
+    kind, tier = Kind.WORDS, Tier.WHOLE
 
     def __init__(self, coordinates: Array, symbols: Array | None = None) -> None:
         self.coordinates = np.ascontiguousarray(coordinates, np.int32)
         self.symbols = _NO_SYMBOLS if symbols is None else np.ascontiguousarray(symbols, np.int32)
         self.factors = scramble(np.arange(self.symbols.max(initial=0) + 1)) | np.uint64(1)
         self.factors[0] = 0
-        self.everything = np.arange(len(coordinates), dtype=np.int32)
-        self.width = int(coordinates.shape[1])
+        self.count, self.width = map(int, coordinates.shape)
 
-    def profile(self, view: View, out: Array) -> float:
-        return self.profile_of(self.everything, view.colours, out)
-
-    def profile_of(self, chosen: Array, colours: Array, out: Array) -> float:
-        step = max(1, _PIECE // self.width)
-        for at in range(0, len(chosen), step):
-            checkpoint()
-            _spread(
-                self.coordinates, self.symbols, self.factors, chosen[at : at + step], colours, out
-            )
-        return 1.0 + len(chosen) * (3.0 + self.width)
-
-    def narrow(self, chosen: Array | None, coordinate: int) -> Array | None:
-        """Those of the chosen words that hold the coordinate, unless they are too few."""
-        among = self.everything if chosen is None else chosen
-        kept = np.empty(len(among), np.int32)
-        count = _holding(self.coordinates, among, np.int32(coordinate), kept)
-        return kept[:count].copy() if _FEW <= count < len(among) else chosen
+    def arguments(self) -> tuple[int | Array, ...]:
+        symbols = self.symbols if self.symbols.size else 0
+        return self.count, self.width, self.coordinates, symbols, self.factors
 
     def relations(self) -> list[Relation]:
         return [self, _Through(self)]
@@ -58,14 +52,13 @@ class Words(Relation):
 class _Through(Relation):
     """The same count over the words through the fixed coordinates. It fails sooner."""
 
-    tier = Tier.CHEAP
+    kind, tier = Kind.THROUGH, Tier.CHEAP
 
     def __init__(self, words: Words) -> None:
-        self._words = words
+        self.words, self._arguments = words, words.arguments()
 
-    def profile(self, view: View, out: Array) -> float:
-        chosen = view.through(self._words)
-        return 0.0 if chosen is None else self._words.profile_of(chosen, view.colours, out)
+    def arguments(self) -> tuple[int | Array, ...]:
+        return self._arguments
 
 
 def binomials(heads: Terms, tails: Terms, scaled: bool) -> Words:
@@ -75,8 +68,8 @@ def binomials(heads: Terms, tails: Terms, scaled: bool) -> Words:
     return Words(np.hstack([heads.coordinates, tails.coordinates]), symbols)
 
 
-def supports(words: Array) -> tuple[Array, Array]:
-    """The coordinates and the entries of words of one weight."""
+def supports(words: Array) -> Level:
+    """Vectors of one weight, by their coordinates and entries."""
     n, weight = words.shape[1], int(np.count_nonzero(words[0]))
     coordinates = np.empty((len(words), weight), np.int32)
     entries = np.empty((len(words), weight), words.dtype)
@@ -84,7 +77,7 @@ def supports(words: Array) -> tuple[Array, Array]:
     for at in range(0, len(words), step):
         checkpoint()
         _compress(words[at : at + step], coordinates[at:].ravel(), entries[at:].ravel())
-    return coordinates, entries
+    return Level(coordinates, entries)
 
 
 def codewords(space: Space, coordinates: Array, entries: Array) -> Words:
@@ -159,33 +152,50 @@ def _compress(words: Array, coordinates: Array, entries: Array) -> None:
                 at += words[w, j] != 0
 
 
+@template
+def words_of(row: Array) -> tuple[Array, Array, Array]:
+    """The coordinates, the symbols (no rows if there are none) and the factor of each symbol."""
+    count, width, coordinates, symbols, factors = row[FIRST_ARGUMENT : FIRST_ARGUMENT + 5]
+    return (
+        view(coordinates, (count, width), np.int32),
+        view(symbols, (count if symbols else 0, width), np.int32),
+        view(factors, 1 << 30, np.uint64),
+    )
+
+
 @lean_kernel
-def _holding(coordinates: Array, among: Array, coordinate: np.int32, kept: Array) -> int:
-    count = 0
-    for w in among:
-        holds = False
+def narrow(row: Array, chosen: Array, coordinate: int) -> int:
+    """Bring the chosen words that hold the coordinate to the front, and return their number.
+
+    If they are too few, all are kept. Either way the result is an invariant of the fixed points.
+    """
+    coordinates, wanted, count = words_of(row)[0], np.int32(coordinate), 0
+    for at in range(len(chosen)):
+        w, holds = chosen[at], False
         for j in range(coordinates.shape[1]):
-            holds |= coordinates[unsigned(w), j] == coordinate
-        kept[count] = w
+            holds |= coordinates[unsigned(w), j] == wanted
+        chosen[at], chosen[unsigned(count)] = chosen[unsigned(count)], w
         count += holds
-    return count
+    return count if count >= _FEW else len(chosen)
 
 
 @lean_kernel
-def _spread(
-    coordinates: Array, symbols: Array, factors: Array, chosen: Array, colours: Array, out: Array
-) -> None:
-    for index in chosen:
-        w, total = unsigned(index), np.uint64(0)
+def count_words(row: Array, chosen: Array, colours: Array, out: Array) -> float:
+    """Count over the chosen words or, with none chosen, over all."""
+    coordinates, symbols, factors = words_of(row)
+    count, width = len(chosen) or len(coordinates), coordinates.shape[1]
+    for index in range(count):
+        w, total = unsigned(chosen[index] if len(chosen) else index), np.uint64(0)
         if len(symbols):
-            for j in range(coordinates.shape[1]):
+            for j in range(width):
                 total += colours[coordinates[w, j]] * factors[unsigned(symbols[w, j])]
             total = mix(total)
-            for j in range(coordinates.shape[1]):
+            for j in range(width):
                 out[coordinates[w, j]] += total * factors[unsigned(symbols[w, j])]
         else:
-            for j in range(coordinates.shape[1]):
+            for j in range(width):
                 total += colours[unsigned(coordinates[w, j])]
             total = mix(total)
-            for j in range(coordinates.shape[1]):
+            for j in range(width):
                 out[unsigned(coordinates[w, j])] += total
+    return float(1 + count * (3 + 0.8 * width))

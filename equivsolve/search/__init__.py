@@ -1,1 +1,1 @@
-"""From relations to constraints, and through the solver to a permutation."""
+"""The search for a permutation: the solver, and the propagators that feed it clauses."""

@@ -1,154 +1,125 @@
-"""The colours of one side after some coordinates are fixed, refined only as far as needed.
+"""The stable colours of one side after some coordinates are fixed."""
 
-A node consults relations in an order that depends only on how many colours each one splits off, and
-records a hash of the colours after each. If a witness takes the fixed coordinates of one node to
-those of another, it takes colours to colours at every stage, so the two records are equal. The
-first difference between them therefore rules out every such witness.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
 
 from equivsolve.relations.base import Relation
-from equivsolve.relations.words import Words
-from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import checkpoint
+from equivsolve.search import refinement
+from equivsolve.search.refinement import ANSWER, ASKING, CELLS, NEXT, SPENT, STABLE, STAGE, Refiner
 
-_PASS_COST = 12_000.0
+SLICE = 20_000_000
+"""The most that a kernel works between two looks at the clock."""
+CALL = 15_000.0
+"""The cost of the Python around one call."""
 
 
 class Node:
     def __init__(
         self,
         colours: Array,
-        relations: Sequence[Relation],
-        spend: Callable[[float], None],
+        relations: Sequence[Relation] = (),
         parent: "Node | None" = None,
         coordinate: int = 0,
     ) -> None:
-        """`relations` are sorted by tier. `spend` is told the cost of each pass, and may raise."""
-        self.relations, self.spend, self._parent = relations, spend, parent
+        """A root, from any colours. `relations` are sorted by tier. `fix` makes the others."""
+        self.colours = np.empty(len(colours), np.uint64)
+        self.relations = self._consulted = relations
         self.fixed: tuple[int, ...] = (*parent.fixed, coordinate) if parent else ()
-        self.colours = colours.copy()
-        self._profiles = np.zeros(len(colours), np.uint64)
         if parent:
-            self._profiles[coordinate] = 1
-        self._slots: Array = (
-            parent._slots if parent else np.empty(4 << len(colours).bit_length(), np.int64)
-        )
-        self.cells, first = _absorb(self.colours, self._profiles, self._slots)
-        self._record = [first]
-        self._next, self._split = 0, False
-        self._through: dict[Words, Array | None] = {}
-        self.last: Relation | None = None
-        """The relation that was consulted last."""
+            self._tools = parent._tools
+        refiner, room = self._tools
+        state = refiner.state
+        if parent and parent.fixed:  # the refiner may last have been on another branch
+            for place in np.flatnonzero(
+                refiner.fixed[: len(parent.fixed)] != parent.fixed
+            ).tolist():
+                refinement.set_fixed(refiner, place, parent.fixed[place])
+        refiner.profiles.fill(0)  # a limit may have cut a profile short
+        state[SPENT] = 0
+        refinement.begin(refiner, colours, self.colours, len(self.fixed), coordinate)
+        while True:
+            checkpoint()
+            why = refinement.refine(refiner, self.colours, room, 1, state[SPENT] + SLICE)
+            if why == STABLE:
+                break
+            if why == ASKING:
+                answer(refiner, relations, self.colours)
+        self.cells, self.cost = int(state[CELLS]), CALL + float(state[SPENT])
+        self.record = room[: state[STAGE]].copy()
+
+    @cached_property
+    def _tools(self) -> tuple[Refiner, Array]:
+        """With room for a record: each round of the relations but the last splits a colour."""
+        n = len(self.colours)
+        room = np.empty(((n + 1) * len(self.relations), 2), np.uint64)
+        return refinement.new_refiner(n, self.relations), room
 
     @property
     def discrete(self) -> bool:
         return self.cells == len(self.colours)
 
+    @cached_property
+    def summary(self) -> int:
+        """A hash of the colours, which hold all that led to them."""
+        return int(self.colours.sum())
+
+    @cached_property
+    def sizes(self) -> Array:
+        """For each coordinate, how many have its colour."""
+        sizes = np.empty(len(self.colours), np.int64)
+        refinement.cell_sizes(self.colours, self._tools[0].slots, sizes)
+        return sizes
+
     def fix(self, coordinate: int) -> "Node":
-        return Node(self.colours, self.relations, self.spend, self, coordinate)
+        return Node(self.colours, self.relations, self, coordinate)
 
-    def joined(self, more: Sequence[Relation], spend: Callable[[float], None]) -> "Node":
+    def joined(self, more: Sequence[Relation]) -> "Node":
         """A root that starts from these colours, with more relations."""
-        return Node(self.colours, sorted([*self.relations, *more], key=attrgetter("tier")), spend)
+        root = Node(self.colours, _by_tier(more))
+        relations = _by_tier([*self.relations, *more])
+        if self.relations and self.cells < root.cells < len(self.colours):
+            return Node(self.colours, relations)
+        return root.using(relations) if self.relations else root
 
-    def through(self, words: Words) -> Array | None:
-        pending, node = [], self
-        while node._parent and words not in node._through:
-            pending.append(node)
-            node = node._parent
-        chosen = node._through.get(words)
-        for node in reversed(pending):
-            chosen = node._through[words] = words.narrow(chosen, node.fixed[-1])
-        return chosen
-
-    def record(self, stage: int) -> int | None:
-        """The hash after so many passes, or None if the colours were stable before."""
-        while stage >= len(self._record) and self._next < len(self.relations) and not self.discrete:
-            relation = self.relations[self._next]
-            cost = relation.profile(self, self._profiles)
-            if cost:
-                before, self.last = self.cells, relation
-                self.cells, summary = _absorb(self.colours, self._profiles, self._slots)
-                self._record.append(summary)
-                self._split |= self.cells > before
-            self._next += 1
-            ends = (
-                self._next == len(self.relations) or self.relations[self._next].tier > relation.tier
-            )
-            if ends and self._split:
-                self._next, self._split = 0, False
-            if cost:
-                self.spend(cost + _PASS_COST)
-        return self._record[stage] if stage < len(self._record) else None
-
-    def settle(self) -> int:
-        """Refine to the end, and return the last hash."""
-        self.record(1 << 62)
-        return self._record[-1]
+    def using(self, relations: Sequence[Relation]) -> "Node":
+        """This root, with other relations for the nodes below it."""
+        root = copy(self)
+        root.relations = _by_tier(relations)
+        root.__dict__.pop("_tools", None)
+        return root
 
     def agrees(self, other: "Node") -> bool:
-        """Refine both in step. If they agree, both are settled."""
-        stage = 0
-        while (mine := self.record(stage)) == other.record(stage):
-            if mine is None:
-                return True
-            stage += 1
-        return False
+        return self.summary == other.summary
 
-    def cell(self, colour: int) -> list[int]:
-        return list(np.flatnonzero(self.colours == colour).tolist())
+    def telling(self, other: "Node") -> Relation | None:
+        """The relation whose profiles differed first."""
+        for mine, theirs in zip(self.record, other.record, strict=False):
+            if mine[0] != theirs[0]:
+                return self._consulted[int(mine[1])]
+        return None
 
-    def branch(self, preferred: Sequence[int] = ()) -> int:
-        """A coordinate to fix next: an open preferred one, or else one of a smallest cell."""
-        sizes = np.zeros(len(self.colours), np.int64)
-        best = _smallest_cell(self.colours, self._slots, sizes)
-        return next((i for i in preferred if sizes[i] > 1), best)
+    def cell(self, colour: int) -> Array:
+        return np.flatnonzero(self.colours == colour)
 
-    def onto(self, other: "Node") -> Array:
-        """The permutation between two discrete nodes that agree."""
-        permutation = np.empty(len(self.colours), np.int64)
-        permutation[np.argsort(self.colours)] = np.argsort(other.colours)
-        return permutation
+    def branch(self, preferred: Array | None = None) -> int:
+        """A coordinate to fix next: one of a smallest cell, among the preferred if any is open."""
+        sizes = np.where(self.sizes > 1, self.sizes, len(self.colours) + 1)
+        if preferred is not None and len(open_ := preferred[self.sizes[preferred] > 1]):
+            return int(open_[sizes[open_].argmin()])
+        return int(sizes.argmin())
 
 
-@inner_kernel
-def _first_alike(colours: Array, slots: Array, i: int) -> int:
-    """Look coordinate i up in a hash table by colour, and enter it if it is the first."""
-    slot = np.int64(colours[i] >> np.uint64(8)) & (len(slots) - 1)
-    while slots[slot] >= 0 and colours[slots[slot]] != colours[i]:
-        slot = (slot + 1) & (len(slots) - 1)
-    if slots[slot] < 0:
-        slots[slot] = i
-    return int(slots[slot])
+def _by_tier(relations: Sequence[Relation]) -> list[Relation]:
+    return sorted(relations, key=attrgetter("tier"))
 
 
-@lean_kernel
-def _absorb(colours: Array, profiles: Array, slots: Array) -> tuple[int, int]:
-    """Hash the profiles into the colours and clear them. Returns the cell count and a summary."""
-    for slot in range(len(slots)):
-        slots[slot] = -1
-    cells, summary = 0, np.uint64(0)
-    for i in range(len(colours)):
-        colours[i] = mix(colours[i] + mix(profiles[i]))
-        profiles[i] = 0
-        summary += colours[i]
-        cells += _first_alike(colours, slots, i) == i
-    return cells, int(summary >> np.uint64(1))
-
-
-@lean_kernel
-def _smallest_cell(colours: Array, slots: Array, sizes: Array) -> int:
-    for slot in range(len(slots)):
-        slots[slot] = -1
-    for i in range(len(colours)):
-        sizes[_first_alike(colours, slots, i)] += 1
-    best = -1
-    for i in range(len(colours)):
-        sizes[i] = sizes[_first_alike(colours, slots, i)]
-        if sizes[i] > 1 and (best < 0 or sizes[i] < sizes[best]):
-            best = i
-    return best
+def answer(refiner: Refiner, relations: Sequence[Relation], colours: Array) -> None:
+    """Count the relation that the kernel asks for."""
+    cost = relations[refiner.state[NEXT]].profile(colours, refiner.profiles)
+    refiner.state[ANSWER] = cost and cost + CALL

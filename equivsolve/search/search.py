@@ -1,188 +1,183 @@
-"""The loop between the solver and the relations.
+"""One search between two roots: the solver, with the propagators at its side.
 
-Coordinates of the source are fixed one after another along one path, the base. The solver chooses
-an image for the next of them. The profiles are recounted on both sides, and what they show goes
-back as a clause: either the images that are still possible, or that the choice is wrong. When the
-solver finds a choice impossible it is asked again with one assumption fewer, and when it fails with
-none, no witness is left.
+The model starts small, with the images of one coordinate. The solver picks one, the propagators
+walk all that lies below it in compiled code, and a failure comes back as one clause, with one more
+for each image in its orbit. For regular codes nothing beats that, since counting sees at once what
+takes exponentially many clauses.
+
+Once that has cost about as much as stating the whole model, the solver gets the whole model too,
+and from then on the two take turns. Whichever ends first decides.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import cast
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from equivsolve.encoders.model import Assignment, Clause, Reason, Solver
+from equivsolve.encoders.model import Clause, Model, Reason
+from equivsolve.encoders.solver import Solver
+from equivsolve.errors import LimitError
 from equivsolve.runtime.jit import Array
-from equivsolve.runtime.limits import checkpoint
-from equivsolve.search.forbidden import Forbidden, assignment
-from equivsolve.search.node import Node
-from equivsolve.search.symmetry import Symmetries
+from equivsolve.runtime.limits import checkpoint, phase
+from equivsolve.search.allowed import Allowed, paired
+from equivsolve.search.group import Accepts, checking_cost, complete_group
+from equivsolve.search.learning import Codes, Learner, model_size, whole_model
+from equivsolve.search.node import CALL, Node
+from equivsolve.search.tree import Progress, Tree, Work, path_from
+from equivsolve.symmetry.orbits import Symmetries, orbits_of
 
-_CHOICE_COST = 60_000.0
+_LARGEST_MODEL = 400_000  # variables; stating more takes seconds and a gigabyte
+_A_VARIABLE = 12_000.0  # the cost of stating one
+# For each unit of effort that the propagators get, the solver gets this much. Learning pays when
+# the user's constraints tie distant coordinates together, and seldom otherwise.
+_CONSTRAINED_SHARE, _PLAIN_SHARE = 4.0, 0.1
+_LEAST_LEARNING = 5e6  # less than this is not worth the setting up
 _FAILURES_BEFORE_SYMMETRY = 24
+# The search for automorphisms gets this much. Deep failures are repeated for each automorphism;
+# those right below the root cost at most what finding a trivial group does.
+_DEEP_SHARE, _SHALLOW_SHARE = 3.0, 0.25
 
 
-@dataclass
-class _Choice:
-    """A node of the target that agrees with the source, and the images tried from it."""
+@dataclass(frozen=True)
+class Question:
+    """What stays the same while the relations grow."""
 
-    node: Node
-    given: tuple[Assignment, ...]
-    coordinate: int
-    open: list[int]
-    settled: list[int] = field(default_factory=list)
+    solver: type[Solver]
+    codes: Codes
+    accepts: Accepts
+    allowed: Allowed
+    symmetries: Symmetries
+    """Those of the target that keep the allowed images. If all witnesses are wanted, none."""
+    preserves: Accepts | None = None
+    """Whether a permutation is such a symmetry. Without it, no more are sought."""
+    learning: bool = True
+    """False if the relations are only hints, or the search will be short."""
 
 
 class Search:
     def __init__(
-        self,
-        source: Node,
-        solver: type[Solver],
-        accepts: Callable[[Array], bool],
-        symmetries: Symmetries | None = None,
-        forbidden: Forbidden | None = None,
-        preferred: Sequence[int] = (),
+        self, question: Question, source: Node, target: Node, earlier: "Search | None" = None
     ) -> None:
-        """`symmetries` are those of the target. They must map allowed witnesses to allowed ones."""
-        self._path = [source]
-        self._solver = solver
-        self._model: Solver | None = None
-        self._accepts, self._symmetries = accepts, symmetries
-        self._forbidden = forbidden or {}
-        self._preferred = [*preferred, *self._forbidden]
-        self._failures = 0
-        self.on_failures: Callable[[tuple[int, ...]], None] | None = None
-        """Called once, with the images so far, when it is time to look for symmetries."""
+        """The roots agree. What an earlier search learned is kept, unless the colours are finer."""
+        self._question, self._source, self._target = question, source, target
+        same = earlier and earlier._source.cells == source.cells
+        self._whole: Solver | None = earlier._whole if earlier and same else None
+        self._spent: float = earlier._spent if earlier else 0.0
+        self._learned: float = earlier._learned if earlier else 0.0
+        self._size = model_size(source)
+        self._tree: Tree | None = None
+        self._searched = 0  # images of the first coordinate
+        self.decided_by = ""
+        """In words: what found the last witness or, once `run` has ended, why there is no other."""
 
-    def witnesses(self, target: Node) -> Iterator[Array]:
-        """The witnesses into a root that agrees with the source. With symmetries, take only one."""
-        if target.discrete:
-            permutation = self._path[0].onto(target)
-            return iter([permutation] if self._allowed(permutation) else [])
-        if self._forbidden:
-            guess = assignment(self._forbidden, self._path[0].colours, target.colours)
-            if guess is None or self._is_enough(guess):
-                return iter([] if guess is None else [guess])
-        for i, images in self._forbidden.items():
-            for j in images:
-                self._add(((i, j),), (), Reason.FORBIDDEN)
-        return self._below(self._open(target, ()))
-
-    def complete_group(self) -> None:
-        """Find generators and the order of the automorphism group of the source.
-
-        From the end of the base upwards, the stabiliser of the later coordinates is complete. Each
-        other image of a base coordinate is either reached by known automorphisms, or searched. The
-        order is the product of the orbit lengths.
-        """
-        symmetries = cast(Symmetries, self._symmetries)
-        self._path[0].settle()
-        while not self._path[-1].discrete:
-            self._source(len(self._path)).settle()
-        base, order = self._path[-1].fixed, 1
-        symmetries.rebase(base)
-        for depth in reversed(range(len(base))):
-            choice = self._open(self._path[depth], tuple((i, i) for i in base[:depth]))
-            self._settle(choice, base[depth], Reason.REPORTED)
-            while (found := next(self._below(choice), None)) is not None:
-                symmetries.add(found)
-                self._settle(choice, int(found[base[depth]]), Reason.REPORTED)
-            orbits = symmetries.orbits(base[:depth])
-            order *= int(np.count_nonzero(orbits == orbits[base[depth]]))
-        symmetries.order = order
-
-    def _below(self, top: _Choice) -> Iterator[Array]:
-        stack = [top]
-        while stack:
-            choice = stack[-1]
-            self._break_symmetry(choice)
-            choice.node.spend(_CHOICE_COST + 40 * len(choice.node.colours))
-            image = cast(Solver, self._model).choose(choice.given, choice.coordinate)
-            if image is None:
-                stack.pop()
-                if stack:
-                    self._settle(stack[-1], choice.node.fixed[-1], Reason.EXHAUSTED)
-                    self._failed(choice)
+    def run(self) -> Work:
+        """Witnesses, perhaps with repeats, until there are no more."""
+        question, source = self._question, self._source
+        guess = paired(source.colours, self._target.colours, question.allowed)
+        if guess is None:
+            self.decided_by = "the profiles leave too few permitted images for some coordinates"
+            return
+        if source.discrete or question.allowed.binding:  # among repeated columns, any will do
+            self.decided_by = "the profiles"
+            yield from self._checked(guess)
+        if source.discrete:
+            self.decided_by = "the profiles leave one permutation, and it is no witness"
+            return
+        propagating, learning, symmetry = self._propagate(), self._learn(), self._seek_symmetry()
+        share = _CONSTRAINED_SHARE if question.allowed.binding else _PLAIN_SHARE
+        start, sought = self._spent, 0.0
+        while True:
+            if sought < self._symmetry_share() * (self._spent - start):
+                with phase("automorphisms"):
+                    cost = next(symmetry, 0.0)
+                sought += cost
+                yield cost
                 continue
-            node = choice.node.fix(image)
-            source = self._source(len(node.fixed))
-            if not node.agrees(source):
-                self._settle(choice, image, Reason.MISMATCH)
-                self._failed(choice)
-            elif not (node.discrete and source.discrete):
-                if self._forbidden:
-                    node.spend(3e5 + 10 * len(node.colours) ** 2)
-                    if (guess := assignment(self._forbidden, source.colours, node.colours)) is None:
-                        self._settle(choice, image, Reason.CROWDED)
-                        continue
-                    if self._is_enough(guess):
-                        yield guess
-                        return
-                stack.append(self._open(node, (*choice.given, (choice.coordinate, image))))
-            elif self._allowed(permutation := source.onto(node)):
-                yield permutation
-                self._settle(choice, image, Reason.REPORTED)
-            else:
-                self._settle(choice, image, Reason.REJECTED)
-                self._failed(choice)
+            learns = self._learned + self._stating_cost() < share * self._spent
+            found = next(learning if learns else propagating, None)
+            if found is None:
+                return
+            if isinstance(found, float):
+                self._learned += found * learns
+                self._spent += found * (not learns)
+            yield found
 
-    def _is_enough(self, guess: Array) -> bool:
-        """Among repeated columns any assignment is a witness, and one may be all that is wanted."""
-        return self._symmetries is not None and self._allowed(guess)
+    def _checked(self, candidate: Array) -> Work:
+        if self._question.accepts(candidate):
+            yield candidate
+        yield checking_cost(len(candidate))
 
-    def _failed(self, choice: _Choice) -> None:
-        # Failures right below the root are no cheaper to avoid than to suffer.
-        self._failures += bool(choice.given)
-        if self.on_failures and self._failures >= _FAILURES_BEFORE_SYMMETRY:
-            look, self.on_failures = self.on_failures, None
-            look(choice.node.fixed)
+    def _propagate(self) -> Work:
+        question, source, target = self._question, self._source, self._target
+        path = yield from path_from(source, question.allowed.bound(), in_order=False)
+        self._tree = tree = Tree(path, target, question.allowed, question.symmetries)
+        first = int(path.base[0])
+        images = target.cell(source.colours[first])
+        images = images[question.allowed.permits(np.array(first), images)]
+        model = Model({first: images.tolist()})
+        solver, done = question.solver(model, checkpoint), np.zeros(len(source.colours), bool)
+        while not (answer := solver.solve()).refuted:
+            yield Progress(answer.cost) if self._searched == 0 else answer.cost + 2 * CALL
+            if answer.images is None:
+                continue
+            image, self._searched = answer.images[first], self._searched + 1
+            for found in tree.below(image):
+                self.decided_by = "propagation"
+                if isinstance(found, float):  # after the first image, all is the price of failure
+                    yield found if self._searched == 1 else float(found)
+                else:
+                    yield from self._checked(found)
+            # An automorphism turns the witnesses with one image into those with another.
+            before, done[image] = done.copy(), True
+            if len(question.symmetries.generators):
+                orbits = orbits_of(question.symmetries.generators)
+                done = np.bincount(orbits, done, len(done))[orbits] > 0
+            for j in np.flatnonzero(done & ~before).tolist():
+                clause = Clause(
+                    ((first, j),), (), Reason.SUBTREE if j == image else Reason.SYMMETRY
+                )
+                for one in (solver, self._whole):
+                    if one:
+                        one.model.add(clause)
+        self.decided_by = f"propagation refuted all {len(images)} images of one coordinate"
+        if self._searched < len(images):
+            self.decided_by += f", {len(images) - self._searched} of them through automorphisms"
 
-    def _source(self, depth: int) -> Node:
-        """The source with so many base coordinates fixed. The node before it is settled."""
-        if depth == len(self._path):
-            last = self._path[-1]
-            self._path.append(last.fix(last.branch(self._preferred)))
-        return self._path[depth]
+    def _stating_cost(self) -> float:
+        question = self._question
+        if self._whole:
+            return 0.0
+        if not (question.learning and question.solver.learns) or self._size > _LARGEST_MODEL:
+            return float("inf")
+        return _LEAST_LEARNING + _A_VARIABLE * self._size
 
-    def _open(self, node: Node, given: tuple[Assignment, ...]) -> _Choice:
-        source = self._path[len(given)]
-        coordinate = self._source(len(given) + 1).fixed[-1]
-        images = node.cell(source.colours[coordinate])
-        self._add(given, tuple((coordinate, j) for j in images), Reason.PROFILE)
-        node.spend(2000.0 * len(images))
-        return _Choice(node, given, coordinate, images)
+    def _learn(self) -> Work:
+        question, roots = self._question, (self._source, self._target)
+        if not self._whole:
+            try:
+                self._whole = question.solver(whole_model(*roots, question.allowed), checkpoint)
+            except LimitError:
+                checkpoint()
+                self._size = _LARGEST_MODEL + 1  # the propagators go on alone
+                yield 0.0
+        assert self._whole
+        solver = self._whole
+        for found in Learner(solver, *roots, question.codes, question.accepts).run():
+            self.decided_by = solver.name
+            yield found
+        self.decided_by = f"{solver.name} found no solution of a model with {solver.model}"
 
-    def _settle(self, choice: _Choice, image: int, reason: Reason) -> None:
-        choice.settled.append(image)
-        choice.open.remove(image)
-        self._add((*choice.given, (choice.coordinate, image)), (), reason)
+    def _symmetry_share(self) -> float:
+        question, tree = self._question, self._tree
+        if not (tree and question.preserves) or question.symmetries.order is not None:
+            return 0.0
+        if tree.failures >= _FAILURES_BEFORE_SYMMETRY:
+            return _DEEP_SHARE
+        return _SHALLOW_SHARE * (self._searched > 2)
 
-    def _break_symmetry(self, choice: _Choice) -> None:
-        # Let an automorphism g of the target fix the images so far. Composing with g turns
-        # the witnesses that choose j into those that choose g(j), so one of the two will do.
-        if not (choice.settled and choice.open and self._symmetries):
-            return
-        if len(self._symmetries.generators) == 0:
-            return
-        orbits = self._symmetries.orbits(choice.node.fixed)
-        done = np.zeros(len(orbits), bool)
-        done[orbits[choice.settled]] = True
-        images = np.array(choice.open)
-        left = images[~done[orbits[images]]].tolist()
-        if len(left) < len(choice.open):
-            choice.open = left
-            self._add(choice.given, tuple((choice.coordinate, j) for j in left), Reason.SYMMETRY)
-
-    def _add(
-        self, given: tuple[Assignment, ...], options: tuple[Assignment, ...], reason: Reason
-    ) -> None:
-        self._model = self._model or self._solver(checkpoint)
-        self._model.add(Clause(given, options, reason))
-
-    def _allowed(self, permutation: Array) -> bool:
-        if any(permutation[i] in images for i, images in self._forbidden.items()):
-            return False
-        self._path[0].spend(_CHOICE_COST + 0.05 * len(permutation) ** 2)
-        return self._accepts(permutation)
+    def _seek_symmetry(self) -> Iterator[float]:
+        question, root = self._question, self._target
+        assert self._tree and question.preserves
+        if question.allowed.binding:
+            root = Node(root.colours + question.allowed.marks(), root.relations)
+        yield from complete_group(root, question.preserves, question.symmetries, self._tree.images)

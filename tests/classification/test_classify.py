@@ -14,11 +14,11 @@ from equivsolve import Code, InputError, LimitError, automorphisms, classify, re
 from equivsolve.classification import dispatch, rounds, sifting
 from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code, self_dual_code
 from equivsolve.levels.listing import Lister
+from equivsolve.parts.fingerprints import RUNGS, fingerprint
 from equivsolve.questions.finding import prepared
 from equivsolve.questions.problem import make_engine
+from equivsolve.relations.side import Side
 from equivsolve.runtime.workers import Lost, Workers
-from equivsolve.search.fingerprints import RUNGS, fingerprint
-from equivsolve.search.side import Side
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 

@@ -139,8 +139,8 @@ def test_bad_flags_exit_2(run, flags):
 
 
 def test_a_wrong_witness_from_the_search_is_an_error_and_is_not_shown(run, monkeypatch):
-    monkeypatch.setattr("equivsolve.search.side.Side.scalars", lambda *_: 1)
-    monkeypatch.setattr("equivsolve.search.schedule.Schedule._price", lambda *_: 1e30)
+    monkeypatch.setattr("equivsolve.relations.side.Side.scalars", lambda *_: 1)
+    monkeypatch.setattr("equivsolve.schedule.schedule.Schedule._price", lambda *_: 1e30)
     code, out, err = run("solve", *pair("golay-24"))
     assert (code, out) == (2, "") and "failed verification" in err and "Traceback" not in err
 

@@ -20,13 +20,13 @@ from equivsolve.instances import (
     self_dual_code,
 )
 from equivsolve.levels.sampling import Sampler
+from equivsolve.parts.fingerprints import RUNGS, fingerprint
+from equivsolve.parts.reduction import take_apart
 from equivsolve.relations import words as word_relations
+from equivsolve.relations.side import Side
+from equivsolve.schedule.methods import METHODS, Method
 from equivsolve.search import schedule, search
-from equivsolve.search.fingerprints import RUNGS, fingerprint
-from equivsolve.search.methods import METHODS, Method
 from equivsolve.search.node import Node
-from equivsolve.search.reduction import take_apart
-from equivsolve.search.side import Side
 
 NOTIONS = ["permutation", "monomial"]
 

@@ -5,22 +5,28 @@ depends only on invariants: length, dimensions, the divisor of the weights, the 
 colours. What is built stays on the side, where a later search finds it.
 """
 
+from bisect import bisect
 from collections import Counter
+from functools import lru_cache
 
 import numpy as np
 
 from equivsolve.errors import LimitError
+from equivsolve.levels.information_sets import ideal_overlaps
+from equivsolve.levels.plans import plan
+from equivsolve.parts.reduction import Core, Part, Twins, outline
 from equivsolve.relations.base import Relation
+from equivsolve.relations.differences import Subtract
+from equivsolve.relations.hull import Hull, invariant_forms
+from equivsolve.relations.levels import ListWords
 from equivsolve.relations.pairs import Pairs
-from equivsolve.relations.projector import invariant_forms
+from equivsolve.relations.projector import Pin, Project
+from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.span import Span, span_cost
+from equivsolve.relations.step import Step
 from equivsolve.relations.words import Words
 from equivsolve.runtime.jit import scramble
-from equivsolve.runtime.limits import checkpoint
 from equivsolve.search.node import Node
-from equivsolve.search.reduction import Core, Part, Twins, outline
-from equivsolve.search.side import Recipe, Side
-from equivsolve.search.steps import Hull, ListWords, Pin, Project, Step, Subtract, next_weight
 
 RUNGS = 5
 """0: the outline. 1: hull and projector. 2: the lightest words. 3: each coordinate fixed in turn.
@@ -66,44 +72,45 @@ def _hulls(side: Side) -> list[Hull]:
 def _by_forms(side: Side) -> tuple[Node, list[int]]:
     hulls = _hulls(side)
     projectors = [Project(hull.recipe, hull.form) for hull in hulls]
-    steps: list[Step] = [p for p in projectors if p.rows(side) and p.cost(side) < 100 * _AFFORDABLE]
-    root = Node(side.colours, (), lambda _cost: checkpoint())
-    root = _refined(root, _relations(side, steps))
-    return root, [root.settle(), *(hull.dimension(side) for hull in hulls)]
+    steps: list[Step] = [
+        p for p in projectors if p.applies(side) and p.cost(side) < 100 * _AFFORDABLE
+    ]
+    root = Node(side.colours).joined(_relations(side, steps))
+    return root, [root.summary, *(hull.gram(side).hull.k for hull in hulls)]
 
 
 def _by_words(side: Side, root: Node) -> tuple[Node, list[int]]:
     """A small hull has few words, so it comes first. Then a long code needs none of its own."""
     for hull in _hulls(side):
-        if 0 < hull.dimension(side) < side.spaces[hull.recipe].basis.k and not root.discrete:
+        if hull.is_proper(side) and not root.discrete:
             hull.on(side)
             steps: list[Step] = [
                 Pin(hull.recipe, hull.form),
                 *_lightest(side, (*hull.recipe, hull.form)),
             ]
-            steps += [step for step in hull.then(side) if isinstance(step, Subtract)]
+            steps += [s for s in [Subtract(hull.recipe, hull.form)] if s.applies(side)]
             steps = [s for s in steps if isinstance(s, ListWords) or s.cost(side) < _AFFORDABLE]
-            root = _refined(root, _relations(side, steps))
+            root = root.joined(_relations(side, steps))
     for recipe in _proper(side):
         if not root.discrete:
-            root = _refined(root, _relations(side, _lightest(side, recipe)))
-    return root, [root.settle()]
+            root = root.joined(_relations(side, _lightest(side, recipe)))
+    return root, [root.summary]
 
 
 def _by_points(side: Side, root: Node) -> tuple[Node, list[int]]:
     words = [r for r in root.relations if isinstance(r, Words)]
     if side.n * _pass_cost(side, root) > _AFFORDABLE:
         return root, []
-    root = _refined(root, [Pairs(w, (0, _AFFORDABLE / 10 / side.n)) for w in words])
-    fixed = [] if root.discrete else sorted(root.fix(i).settle() for i in range(side.n))
-    return root, [root.settle(), *fixed]
+    root = root.joined([Pairs(side.n, w, (0, _AFFORDABLE / 10 / side.n)) for w in words])
+    fixed = [] if root.discrete else sorted(root.fix(i).summary for i in range(side.n))
+    return root, [root.summary, *fixed]
 
 
 def _by_tree(side: Side, root: Node) -> tuple[Node, list[int]]:
     """Whole levels of a search tree. They tell apart MDS codes, whose supports are all alike."""
-    root = _refined(root, [Span(side.spaces[recipe]) for recipe in _proper(side)])
+    root = root.joined([Span(side.spaces[recipe]) for recipe in _proper(side)])
     each = _pass_cost(side, root) + sum(span_cost(space.basis) for space in side.codes)
-    level, numbers, left = [root], [root.settle()], _AFFORDABLE / each
+    level, numbers, left = [root], [root.summary], _AFFORDABLE / each
     while level := [node for node in level if not node.discrete]:
         # A witness keeps the colours, so it takes the cell chosen here to the cell chosen there.
         cells = [
@@ -112,8 +119,10 @@ def _by_tree(side: Side, root: Node) -> tuple[Node, list[int]]:
         ]
         if (left := left - sum(map(len, cells))) < 0:
             break
-        level = [node.fix(i) for node, cell in zip(level, cells, strict=True) for i in cell]
-        numbers += sorted(node.settle() for node in level)
+        level = [
+            node.fix(i) for node, cell in zip(level, cells, strict=True) for i in cell.tolist()
+        ]
+        numbers += sorted(node.summary for node in level)
         numbers += sorted(_canonical(side, node) for node in level if node.discrete)
     return root, numbers
 
@@ -122,7 +131,7 @@ def _canonical(side: Side, node: Node) -> int:
     """Distinct colours order the coordinates, so the entries themselves become invariants."""
     profiles = np.zeros(side.n, np.uint64)
     for recipe in _proper(side):
-        Span(side.spaces[recipe]).profile(node, profiles)
+        Span(side.spaces[recipe]).profile(node.colours, profiles)
     return int(scramble(profiles + node.colours).sum())
 
 
@@ -131,27 +140,26 @@ def _pass_cost(side: Side, root: Node) -> float:
 
 
 def _lightest(side: Side, recipe: Recipe) -> list[Step]:
-    lister, reached = side.lister(recipe), 0
-    steps: list[Step] = []
-    while reached < side.n:
-        weight = next_weight(lister, reached, ideal=True)
-        if lister.cost(weight, ideal=True) > _AFFORDABLE:
-            break
-        if lister.true_cost(weight) > 30 * _AFFORDABLE:
+    """The first batch of levels, as far as information sets would reach on a code of this shape."""
+    lister = side.lister(recipe)
+    weight = _affordable_weight(side.field.q, side.n, lister.space.k)
+    reached = 0
+    while reached < weight:  # in small steps, since the batch is often complete far sooner
+        further = min(weight, lister.next_weight(reached))
+        if lister.true_cost(further, _AFFORDABLE) > 30 * _AFFORDABLE:
             # This cost is no invariant, so to stop here quietly could split equivalent codes.
             raise LimitError("the lightest words are too costly to list")
-        steps.append(ListWords(recipe, 0, reached, weight))
-        if lister.levels(0, weight).cut:
+        if lister.levels(0, further)[1] < further or lister.spans(further):
             break
-        reached = weight
-    return steps
+        reached = further
+    return [ListWords(recipe, 0, weight)]
+
+
+@lru_cache(maxsize=1024)
+def _affordable_weight(q: int, n: int, k: int) -> int:
+    overlaps = tuple(ideal_overlaps(n, k))
+    return bisect(range(1, n + 1), _AFFORDABLE, key=lambda w: plan(q, n, k, overlaps, w).cost)
 
 
 def _relations(side: Side, steps: list[Step]) -> list[Relation]:
     return [relation for step in steps for relation in step.on(side).relations]
-
-
-def _refined(root: Node, more: list[Relation]) -> Node:
-    root = root.joined(more, root.spend)
-    root.settle()
-    return root

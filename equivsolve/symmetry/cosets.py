@@ -4,17 +4,15 @@ If σ is a witness, the witnesses are exactly the g∘σ for the automorphisms g
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Set
-from itertools import count, product
+from collections.abc import Iterator
+from itertools import count
 from math import prod
 
 import numpy as np
 
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, require_memory
-from equivsolve.search.symmetry import stabiliser
-
-_TABLE_ENTRIES = 2_000_000
+from equivsolve.symmetry.orbits import SPARE, orbits_of, stabiliser
 
 
 def coset(generators: Array, first: Array) -> Iterator[Array]:
@@ -32,53 +30,31 @@ def coset(generators: Array, first: Array) -> Iterator[Array]:
                 yield image
 
 
-def transversals(generators: Array, order: int) -> list[Array]:
+def transversals(generators: Array, order: int) -> list[tuple[Array, Array]]:
     """Sets U₁, U₂, … such that each element of the group is u₁∘u₂∘… in exactly one way.
+
+    With each comes the orbits of the group that the later ones make.
 
     They come from a chain of random stabilisers. Those can only be too small, so the chain is right
     as soon as its sizes multiply to the known order.
     """
     identity = np.arange(generators.shape[1])
-    for spare in count(6, 3):
+    for spare in count(SPARE, 3):
         chain, group = [], generators
-        while (moved := (group != identity).any(axis=0)).any():
+        while (group != identity).any():
             checkpoint()
-            point = int(moved.argmax())
+            # Large orbits first: they move the most, so a bound gains the most from fixing them.
+            orbits = orbits_of(group)
+            point = int(np.bincount(orbits).argmax())
             reaching, queue = {point: identity}, [point]
             for at in queue:
                 for generator in group:
                     if (image := int(generator[at])) not in reaching:
                         reaching[image] = generator[reaching[at]]
                         queue.append(image)
-            chain.append(np.array(list(reaching.values())))
+            require_memory(8 * len(reaching) * len(identity), "a transversal of the group")
             group = stabiliser(group, point, len(generators) + spare)
-        if prod(map(len, chain)) == order:
+            chain.append((np.array(list(reaching.values()), np.int32), orbits_of(group)))
+        if prod(len(elements) for elements, _ in chain) == order:
             break
     return chain
-
-
-def most_fixed(
-    chain: list[Array], first: Array, forbidden: Mapping[int, Set[int]]
-) -> Iterator[Array]:
-    """Look at every g∘first, and give those that fix more coordinates than any before."""
-    n = len(first)
-    small = np.min_scalar_type(n)
-    inner, chain = first[None].astype(small), list(chain)
-    while chain and (len(inner) == 1 or inner.size * len(chain[-1]) <= _TABLE_ENTRIES):
-        inner = chain.pop().astype(small)[:, inner].reshape(-1, n)
-    columns, best = np.ascontiguousarray(inner.T), 0
-    for factors in product(*chain):
-        checkpoint()
-        outer = np.arange(n)
-        for factor in factors:
-            outer = outer[factor]
-        inverse = np.argsort(outer).astype(small)
-        scores = (columns == inverse[:, None]).view(np.uint8).sum(
-            axis=0, dtype=np.min_scalar_type(n + 1)
-        ) + 1
-        if scores.max() > best:
-            for i, images in forbidden.items():
-                scores[np.isin(columns[i], inverse[list(images)])] = 0
-            if scores.max() > best:
-                best = scores.max()
-                yield outer[inner[scores.argmax()]]

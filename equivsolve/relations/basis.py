@@ -1,6 +1,6 @@
-"""The three methods. They differ only in the steps that they may take and in what they accept."""
+"""The levels of the reduced basis as relations: order-free, or as the paper has them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 
@@ -10,11 +10,12 @@ from equivsolve.groebner.builder import Builder
 from equivsolve.groebner.leaders import leader_pairs
 from equivsolve.groebner.level import terms_of
 from equivsolve.groebner.terms import Terms
-from equivsolve.levels.plans import as_cost
+from equivsolve.levels.way import as_cost
+from equivsolve.relations.pairs import PairUp
+from equivsolve.relations.side import Side
+from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import Words, binomials
 from equivsolve.runtime.jit import Array
-from equivsolve.search.side import Side
-from equivsolve.search.steps import Built, PairUp, Step, steps_for
 
 _MOST_PAIRS = 2_000_000
 
@@ -52,7 +53,7 @@ class Leaders(_FromCosets):
         if self.level < min(side.n, side.n - side.code(self.recipe[0]).k + 1):
             yield Leaders(self.recipe, self.level + 1)
         if self.on(side).relations:
-            yield PairUp(self.recipe, self, 0.0, 3e5)
+            yield PairUp(self.recipe, self)
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,9 @@ def _basis(side: Side, number: int) -> list[tuple[Terms, Terms]]:
     return side.once(("basis", number), list)
 
 
-def _carries_codes(a: Side, b: Side, permutation: Array) -> bool:
-    return a.scalars(b, permutation) is not None
+def carries_bases(a: Side, b: Side, permutation: Array) -> bool:
+    """Whether σ(G) = G′, on the levels so far."""
 
-
-def _carries_bases(a: Side, b: Side, permutation: Array) -> bool:
     def spelled(level: tuple[Terms, Terms], images: Array) -> Array:
         words: Words = binomials(*level, False)
         rows = np.sort((images[words.coordinates] << 20 | words.symbols) * (words.symbols > 0))
@@ -99,23 +98,3 @@ def _carries_bases(a: Side, b: Side, permutation: Array) -> bool:
         for number in range(len(a.codes))
         for mine, theirs in zip(_basis(a, number), _basis(b, number), strict=True)
     )
-
-
-def _any_steps(side: Side, number: int) -> Iterator[Step]:
-    yield from steps_for(side, (number,))
-    if side.codes[number].twist < 0:  # at a high rate, cosets reach light words sooner than sweeps
-        yield Leaders((number,), 2)
-
-
-@dataclass(frozen=True)
-class Method:
-    first_steps: Callable[[Side, int], Iterator[Step]]
-    accepts: Callable[[Side, Side, Array], bool]
-    free: bool  # whether it may split off summands and repeated columns, and follow hints
-
-
-METHODS = {
-    "auto": Method(_any_steps, _carries_codes, True),
-    "basis": Method(lambda _side, c: iter([Leaders((c,), 1)]), _carries_codes, False),
-    "direct": Method(lambda _side, c: iter([Reduced((c,), 1)]), _carries_bases, False),
-}

@@ -11,8 +11,7 @@ from equivsolve.algebra.field import field_of
 from equivsolve.algebra.scalars import scalar_logs, summands
 from equivsolve.code import Code, compact, supplied
 from equivsolve.levels.listing import Lister
-from equivsolve.relations.base import Space
-from equivsolve.relations.derived import dual_name
+from equivsolve.relations.space import Space, dual_name
 from equivsolve.runtime.jit import Array
 
 _T = TypeVar("_T")
@@ -24,7 +23,14 @@ Recipe = tuple[Any, ...]
 class Side:
     """`spaces[(c,)]` is code c or its dual. Derived spaces join it under their recipes."""
 
-    def __init__(self, codes: Sequence[Space], colours: Array, hints: Sequence[Array] = ()) -> None:
+    def __init__(
+        self,
+        codes: Sequence[Space],
+        colours: Array,
+        hints: Sequence[Array] = (),
+        family: dict[Hashable, Any] | None = None,
+    ) -> None:
+        self.family = {} if family is None else family  # shared with the conjugates of this side
         self.codes = tuple(codes)
         self.colours = colours
         self.hints = tuple(hints)  # rows that the user supplied
@@ -33,19 +39,30 @@ class Side:
         self._known: dict[Hashable, Any] = {}
 
     @classmethod
-    def of(
-        cls, codes: Sequence[Code], scaled: bool, colours: Array | None = None, frobenius: int = 0
-    ) -> "Side":
+    def of(cls, codes: Sequence[Code], scaled: bool, colours: Array | None = None) -> "Side":
         field = field_of(codes[0].q)
         spaces = []
         for number, code in enumerate(codes, 1):
             basis, is_dual = compact(code)
-            basis = replace(basis, rows=field.frobenius(basis.rows, frobenius))
             name = "the code" if len(codes) == 1 else f"code {number}"
             twist, name = (-1, dual_name(name)) if is_dual else (1, name)
             spaces.append(Space(basis, twist, field.q - 1 if scaled else 1, name))
         colours = np.zeros(codes[0].n, np.uint64) if colours is None else colours
         return cls(spaces, colours, [supplied(code).rows for code in codes])
+
+    def conjugate(self, power: int) -> "Side":
+        """This side with every entry raised to p^power."""
+        spaces = [
+            replace(s, basis=replace(s.basis, rows=self.field.frobenius(s.basis.rows, power)))
+            for s in self.codes
+        ]
+        return Side(spaces, self.colours, self.hints, self.family) if power else self
+
+    def shared(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """Like `once`, for what is the same on all the conjugates of this side."""
+        if key not in self.family:
+            self.family[key] = compute()
+        return cast(_T, self.family[key])
 
     def once(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """Work a thing out the first time that it is asked for."""
@@ -58,7 +75,11 @@ class Side:
         return self._known.get(key)
 
     def lister(self, recipe: Recipe) -> Lister:
-        return self.once(("lister", recipe), lambda: Lister(self.spaces[recipe].basis))
+        """That of a scaled space may list a conjugate, so its entries count only up to that."""
+        space = self.spaces[recipe]
+        return (self.shared if space.scaled else self.once)(
+            ("lister", recipe), lambda: Lister(space.basis)
+        )
 
     def code(self, number: int) -> Code:
         """The code itself, whether it or its dual is held."""

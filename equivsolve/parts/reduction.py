@@ -7,17 +7,18 @@ ones in only one way, so a witness pairs the summands off.
 """
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.echelon import Echelon, echelon
-from equivsolve.relations.base import Space
-from equivsolve.relations.derived import smaller
+from equivsolve.relations.side import Side
+from equivsolve.relations.space import Space, smaller
 from equivsolve.runtime.jit import Array, scramble
 from equivsolve.runtime.limits import checkpoint
-from equivsolve.search.side import Side
 
 _DEEPEST = 40  # beyond this the search takes over, so that recursion stays shallow
 
@@ -117,7 +118,9 @@ def _narrowed(side: Side, bases: list[Echelon], colours: Array, kept: Array) -> 
     spaces = [smaller(replace(s, basis=b)) for s, b in zip(side.codes, bases, strict=True)]
     # Hints are worth copying only for a part that is large enough to be hard.
     hints = [rows.take(kept, axis=1) for rows in side.hints if len(kept) > 40]
-    return Side(spaces, colours, hints)
+    # The conjugates of a side come apart alike.
+    family = side.shared((kept.tobytes(), *(basis.k for basis in bases)), dict[Hashable, Any])
+    return Side(spaces, colours, hints, family)
 
 
 def outline(part: Part) -> int:

@@ -7,12 +7,12 @@ from math import factorial, prod
 
 import numpy as np
 
+from equivsolve.parts.fingerprints import fingerprint
+from equivsolve.parts.reduction import Core, Part, Sum, Twins, outline
+from equivsolve.relations.side import MismatchError
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
-from equivsolve.search.fingerprints import fingerprint
-from equivsolve.search.reduction import Core, Part, Sum, Twins, outline
-from equivsolve.search.schedule import Engine, Schedule
-from equivsolve.search.side import MismatchError
+from equivsolve.schedule.schedule import Engine, Schedule
 
 Moves = tuple[Array, Array]
 """A permutation by the points that it may move and their images."""
@@ -26,9 +26,9 @@ def match(engine: Engine, a: Part, b: Part) -> Array:
     permutation = np.arange(a.side.n)
     if isinstance(a, Twins) and isinstance(b, Twins):
         images = _within(engine, a.inner, b.inner, "with repeated columns merged")
-        permutation[_flat(a.classes)] = _flat([b.classes[c] for c in images.tolist()])
+        permutation[flat(a.classes)] = flat([b.classes[c] for c in images.tolist()])
     elif isinstance(a, Sum) and isinstance(b, Sum):
-        for members in _classes(engine, [*a.parts, *b.parts]):
+        for members in classes_of(engine, [*a.parts, *b.parts]):
             mine = [(s, to) for s, to in members if s < len(a.parts)]
             theirs = [(s - len(a.parts), to) for s, to in members if s >= len(a.parts)]
             if len(mine) != len(theirs):
@@ -72,7 +72,7 @@ def _describe(part: Part) -> str:
     return f"{text} with no repeated columns and no direct summands"
 
 
-def _flat(classes: Sequence[list[int]]) -> list[int]:
+def flat(classes: Sequence[list[int]]) -> list[int]:
     return [i for members in classes for i in members]
 
 
@@ -83,7 +83,7 @@ def _identical(a: Part, b: Part) -> bool:
     )
 
 
-def _classes(engine: Engine, parts: Sequence[Part]) -> list[list[tuple[int, Array]]]:
+def classes_of(engine: Engine, parts: Sequence[Part]) -> list[list[tuple[int, Array]]]:
     """The equivalence classes. Each member comes with a witness onto the first of its class."""
     crowded = Counter(map(outline, parts))
     buckets: dict[int, list[list[tuple[int, Array]]]] = defaultdict(list)
@@ -103,7 +103,7 @@ def group_order(engine: Engine, part: Part) -> int:
     if isinstance(part, Twins):
         return prod(factorial(len(c)) for c in part.classes) * group_order(engine, part.inner)
     if isinstance(part, Sum):
-        classes = part.side.once("classes", lambda: _classes(engine, part.parts))
+        classes = part.side.once("classes", lambda: classes_of(engine, part.parts))
         return prod(
             factorial(len(members)) * group_order(engine, part.parts[members[0][0]]) ** len(members)
             for members in classes
@@ -122,7 +122,7 @@ def generators(part: Part) -> Iterator[Moves]:
             yield from _symmetric_group(np.array(twins)[:, None])
         for points, images in generators(part.inner):
             source, target = ([part.classes[c] for c in row.tolist()] for row in (points, images))
-            yield np.array(_flat(source)), np.array(_flat(target))
+            yield np.array(flat(source)), np.array(flat(target))
     else:
         alone = [[(s, np.arange(len(place)))] for s, place in enumerate(part.places)]
         for members in part.side.known("classes") or alone:

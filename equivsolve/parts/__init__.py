@@ -1,0 +1,1 @@
+"""Taking a side apart into cores, and putting answers for the cores together."""

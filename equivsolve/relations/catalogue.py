@@ -1,0 +1,63 @@
+"""Which steps `auto` may take on a space."""
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from equivsolve.relations.combined import COMBINATIONS, Combine
+from equivsolve.relations.derived import OPERATIONS, Derive, Dual
+from equivsolve.relations.differences import Subtract
+from equivsolve.relations.hull import Hull, invariant_forms
+from equivsolve.relations.levels import ListWords
+from equivsolve.relations.minors import Minors
+from equivsolve.relations.partitions import Columns
+from equivsolve.relations.projector import Pin, Project
+from equivsolve.relations.side import Recipe, Side
+from equivsolve.relations.span import Finish
+from equivsolve.relations.step import Step
+
+_MOST_OPERATIONS = 8  # enough squarings to fill any length
+
+
+def first_steps(side: Side) -> Iterator[Step]:
+    for number in range(len(side.codes)):
+        yield from steps_for(side, (number,))
+    for first, second in permutations(range(len(side.codes)), 2):
+        steps = (Combine((first,), second, name) for name in COMBINATIONS)
+        yield from (step for step in steps if step.applies(side))
+
+
+def steps_for(side: Side, recipe: Recipe) -> Iterator[Step]:
+    """The first steps on a space."""
+    space = side.spaces[recipe]
+    rows = space.basis.rows
+    if not 0 < len(rows) < side.n:
+        return
+    if len(recipe) > 1 and len(rows) == 1 and (rows.all() if space.scaled else (rows == 1).all()):
+        return  # every permutation preserves it
+    yield ListWords(recipe, 0, side.lister(recipe).next_weight(0))
+    if recipe[-1] == "dual":  # all else follows from the space that it is the dual of
+        return
+    yield from (Hull(recipe, form) for form in invariant_forms(space) if recipe[1:][-1:] != (form,))
+    yield Columns(recipe)
+    yield Finish(recipe)
+    if Minors(recipe).applies(side):
+        yield Minors(recipe)
+    if len(recipe) == 1 or 4 * len(rows) > side.n:  # else its columns say it all, far sooner
+        yield Dual(recipe)
+    if len(recipe) <= _MOST_OPERATIONS:
+        for name, operation in OPERATIONS.items():
+            if operation.allowed(space) and (len(recipe) == 1 or not operation.first_only):
+                yield Derive(recipe, name)
+
+
+def steps_after(side: Side, step: Step) -> Iterator[Step]:
+    """All that a step opens up."""
+    yield from step.then(side)
+    derived = step.on(side).derived
+    if isinstance(step, Hull):
+        later = (kind(step.recipe, step.form) for kind in (Project, Pin, Subtract))
+        yield from (one for one in later if one.applies(side))
+        if not step.is_proper(side):
+            return
+    if derived:
+        yield from steps_for(side, derived)

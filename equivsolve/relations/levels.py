@@ -1,0 +1,100 @@
+"""The step that lists the next levels of a space.
+
+A witness keeps weights and spans, so it takes the words of one weight that lighter words do not
+explain onto those of the other side. The levels are complete, which makes them relations.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from equivsolve.errors import LimitError
+from equivsolve.levels.store import Level
+from equivsolve.relations.base import Relation
+from equivsolve.relations.pairs import PairUp
+from equivsolve.relations.ratios import cross_ratios
+from equivsolve.relations.side import Side
+from equivsolve.relations.step import Built, Step
+from equivsolve.relations.words import codewords
+from equivsolve.runtime.limits import checkpoint
+
+_USE = 30.0  # to prepare one entry of a word and use it a few times
+_DERIVED = 2.5  # the words of derived spaces and of the dual seldom decide
+_SPARSE = 0.2  # those of a code with far lighter words than a random one do, while they keep coming
+_WORTH_REVISING = 1e7
+_BROKEN_PROMISE = 4.0  # a listing that costs so many times its estimate waits for its true price
+
+
+@dataclass(frozen=True)
+class ListWords(Step):
+    """The levels of a space beyond `reached`, up to `weight` or until there are enough words."""
+
+    reached: int
+    weight: int
+    before: float = field(default=0.0, compare=False)  # heavier levels are no smaller, as a rule
+    empty: int = field(default=0, compare=False)  # steps in a row that found nothing
+    least: float = field(default=0.0, compare=False)  # its cost on the costlier side, if known
+
+    def cost(self, side: Side) -> float:
+        lister = side.lister(self.recipe)
+        cost = max(self.least, lister.cost(self.weight)) + self.before
+        sparse = 2 * lister.lightest_row < lister.first_plentiful(0)[0]
+        if sparse and self.is_direct:
+            return cost * _SPARSE * 2.0 ** min(self.empty, 4)
+        # Many words are slow to use. Guess their number from that of a random code.
+        w, count = lister.first_plentiful(self.reached)
+        if w <= self.weight:
+            cost += _USE * w * count
+        return cost * _DERIVED if len(self.recipe) > 1 else cost
+
+    def doing(self, side: Side) -> str:
+        return "listing low-weight words"
+
+    def revised(self, sides: Sequence[Side], promised: float) -> list[Step] | None:
+        listers = [side.lister(self.recipe) for side in sides]
+        promised = max(self.least, listers[0].cost(self.weight), promised)
+        bound = _BROKEN_PROMISE * promised + _WORTH_REVISING
+        for lister in listers:
+            cost, weight = lister.true_cost(self.weight, promised), lister.next_weight(self.reached)
+            if cost > bound or (cost > _WORTH_REVISING and weight < self.weight):
+                weight = min(weight, self.weight)
+                least = lister.true_cost(weight, promised)
+                # A way may yet get cheaper, so look again before its whole price has been spent.
+                return [replace(self, weight=weight, least=min(least, 8 * bound))]
+        try:
+            for side in sides:
+                self._levels(side)
+        except LimitError:
+            checkpoint()
+            if (reach := min(lister.reach for lister in listers)) <= self.reached:
+                raise
+            return [replace(self, weight=reach)] if reach < self.weight else []
+        return None
+
+    def _levels(self, side: Side) -> tuple[dict[int, Level], int]:
+        return side.lister(self.recipe).levels(self.reached, self.weight)
+
+    def build(self, side: Side) -> Built:
+        space, (levels, reach) = self.space(side), self._levels(side)
+        relations: list[Relation] = []
+        for level in levels.values():
+            relations += codewords(space, *level).relations()
+        lister = side.lister(self.recipe)
+        if space.scaled and levels:
+            relations += cross_ratios(side.field, side.n, lister.levels(0, reach)[0].values())
+        counts = [f"{len(v.entries) * (side.field.q - 1)} of weight {w}" for w, v in levels.items()]
+        fact = ", ".join(counts) or f"none of weight {self.reached + 1} to {reach}"
+        about = f"the words of {space.name} that lighter ones do not span"
+        ways = dict.fromkeys(lister.used[w] for w in levels)
+        return Built(about, fact, relations, how=" and ".join(ways))
+
+    def then(self, side: Side) -> Iterator[Step]:
+        lister, (levels, reach) = side.lister(self.recipe), self._levels(side)
+        if reach < side.n and not lister.spans(reach):
+            before = self.before + 2 * _USE * sum(level.entries.size for level in levels.values())
+            empty = 0 if levels else self.empty + 1
+            yield ListWords(self.recipe, reach, lister.next_weight(reach), before, empty)
+        if levels:
+            yield PairUp(self.recipe, self)
+
+    def determines(self, side: Side) -> bool:
+        return side.lister(self.recipe).spans(self._levels(side)[1])

@@ -1,0 +1,79 @@
+"""A way to learn more about a side, with its estimated cost.
+
+A step is chosen by looking at one side, and then built on both. What it builds depends only on the
+side as an abstract object and on the step's own fields. So its `fact` is an invariant, and its
+relations are equivariant, however the step came to be chosen. Costs are rough nanoseconds.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from equivsolve.algebra.echelon import elimination_cost
+from equivsolve.relations.base import Relation
+from equivsolve.relations.side import Recipe, Side
+from equivsolve.relations.space import Space
+
+
+@dataclass
+class Built:
+    about: str
+    fact: Hashable = None  # equal on equivalent sides
+    relations: list[Relation] = field(default_factory=list)
+    derived: Recipe | None = None  # of a new space, which has steps of its own
+    how: str = ""  # a remark for people
+
+
+@dataclass(frozen=True)
+class Step(ABC):
+    recipe: Recipe
+
+    sharpens = False
+    """Whether it helps the search even when the relations so far determine the codes."""
+
+    @abstractmethod
+    def cost(self, side: Side) -> float:
+        """To build it and use it a few times."""
+
+    @abstractmethod
+    def build(self, side: Side) -> Built: ...
+
+    @abstractmethod
+    def doing(self, side: Side) -> str:
+        """For the progress line."""
+
+    def then(self, side: Side) -> Iterator["Step"]:
+        """The steps that this one opens up, besides those of a derived space."""
+        return iter(())
+
+    def determines(self, side: Side) -> bool:
+        """Whether its relations alone pin down the space. Only the schedule depends on this."""
+        return False
+
+    def revised(self, sides: Sequence[Side], promised: float) -> "list[Step] | None":
+        """Steps to offer instead, if on a closer look this one cannot be had as promised."""
+        return None
+
+    def ripe(self, side: Side, cells: int) -> bool:
+        """Whether it is likely to finish the job, now that there are so many colours."""
+        return False
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether it works on one of the codes or on its dual."""
+        return self.recipe[1:] in ((), ("dual",))
+
+    def on(self, side: Side) -> Built:
+        return side.once(self, lambda: self.build(side))
+
+    def space(self, side: Side) -> Space:
+        return side.spaces[self.recipe]
+
+    def elimination(self, side: Side) -> float:
+        """The cost of one echelon form of the space."""
+        return elimination_cost(side.field.q, self.space(side).basis.k, side.n)
+
+    def deriving(self, side: Side, name: Hashable, space: Space, fact: Hashable) -> Built:
+        """Enter a derived space on the side."""
+        side.spaces[*self.recipe, name] = space
+        return Built(space.name, fact, derived=(*self.recipe, name))

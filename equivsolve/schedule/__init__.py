@@ -1,0 +1,1 @@
+"""Choosing what to learn about two sides next, and how long to search in between."""

@@ -1,0 +1,151 @@
+"""Word sets that are probably, but not provably, preserved by a witness.
+
+They are the rows that the user supplied and words found by sampling. A search that uses them may
+find a witness, which is then checked like any other. If it finds none, nothing follows.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import partial
+from itertools import accumulate
+
+import numpy as np
+
+from equivsolve.levels.sampling import Sampler
+from equivsolve.relations.base import Relation
+from equivsolve.relations.side import Recipe, Side
+from equivsolve.relations.space import Space
+from equivsolve.relations.words import Words, codewords, standard_multiples, supports
+from equivsolve.runtime.jit import Array
+from equivsolve.runtime.limits import in_threads, phase
+from equivsolve.search.node import Node
+from equivsolve.search.search import Question, Search
+
+Hint = tuple[list[Relation], list[Relation]]
+
+_LEAST_EFFORT = 1e7  # of a search on a hint
+_PASSES = 60  # it may also count over the hint so many times
+_FIRST_SAMPLE = 4e6
+_GROWTH = 1.4  # of the effort, from one round of sampling to the next
+_LOW_RATE, _HIGH_RATE = 2.0, 6.0  # surcharges: a sample cannot say no, and a dual's seldom helps
+
+
+class Guess(ABC):
+    """A source of hints. After an attempt it is offered again, unless it has become futile."""
+
+    name: str
+    futile = False
+
+    @abstractmethod
+    def cost(self) -> float:
+        """Of the next attempt."""
+
+    @abstractmethod
+    def _hints(self) -> tuple[Iterable[Hint], float]:
+        """New hints, and the effort that a search on each deserves."""
+
+    def attempt(self, question: Question, source: Node, target: Node) -> Array | None:
+        """Search for a while with each hint among the relations. A failure proves nothing."""
+        hints, effort = self._hints()
+        for mine, theirs in filter(all, hints):
+            size = sum(r.coordinates.size for r in mine if isinstance(r, Words))
+            left = _LEAST_EFFORT + effort + _PASSES * size
+            with phase("search"):
+                roots = source.joined(mine), target.joined(theirs)
+                for found in Search(question, *roots).run() if roots[0].agrees(roots[1]) else ():
+                    if not isinstance(found, float):
+                        return found
+                    if (left := left - found) < 0:
+                        break
+        return None
+
+
+def _hint(space: Space, levels: list[tuple[Array, Array]]) -> Hint:
+    first, second = (
+        [r for level in levels for r in codewords(space, *supports(level[side])).relations()]
+        for side in (0, 1)
+    )
+    return first, second
+
+
+class SuppliedRows(Guess):
+    """The rows as given, if they have the same weights on both sides."""
+
+    name, futile = "the supplied rows", True
+
+    def __init__(self, a: Side, b: Side) -> None:
+        self._a, self._b = a, b
+
+    def cost(self) -> float:
+        return 2e6 + 20.0 * self._a.n**2
+
+    def _hints(self) -> tuple[Iterable[Hint], float]:
+        levels = []
+        for mine, theirs in zip(self._a.hints, self._b.hints, strict=True):
+            weights, others = np.count_nonzero(mine, axis=1), np.count_nonzero(theirs, axis=1)
+            if np.array_equal(np.sort(weights), np.sort(others)):
+                present = np.unique(weights[weights > 0])
+                levels += [(mine[weights == w], theirs[others == w]) for w in present]
+        return [_hint(self._a.codes[0], levels)], 50 * self.cost()
+
+
+class Sampling(Guess):
+    """Light words of the same space on both sides."""
+
+    def __init__(self, a: Side, b: Side, recipe: Recipe) -> None:
+        self._spaces = a.spaces[recipe], b.spaces[recipe]
+        self._space = space = self._spaces[0]
+        self.name = f"sampled words of {space.name}"
+        # Over a large field a word is known by its entries, so two small samples need only overlap.
+        self._by_entries = a.field.q >= 7 and not space.scaled
+        self._effort = _FIRST_SAMPLE + space.basis.k**2 * a.n / 20
+        self._samplers: list[Sampler] = []
+        self._offered: list[tuple[int, int]] = []
+
+    def cost(self) -> float:
+        basis = self._space.basis
+        return self._effort * (_LOW_RATE if 2 * basis.k <= basis.n else _HIGH_RATE)
+
+    def _hints(self) -> tuple[Iterable[Hint], float]:
+        effort, self._effort = self._effort, _GROWTH * self._effort
+        enough = 30_000 if self._by_entries else self._space.basis.n
+        with phase("sampling low-weight words"):
+            self._samplers = self._samplers or [
+                Sampler(space.basis, enough, seed) for seed, space in enumerate(self._spaces)
+            ]
+            in_threads([partial(sampler.run, effort) for sampler in self._samplers])
+            self.futile = any(sampler.crowded for sampler in self._samplers)
+            return self._corresponding(), effort / 4
+
+    def _corresponding(self) -> list[Hint]:
+        """If new words seem to correspond, give them, then fewer and surer ones."""
+        first, second = self._samplers
+        mine, theirs = first.counts(), second.counts()
+        levels, whole = [], 0
+        for w in sorted(mine.keys() & theirs.keys()):
+            # A level whose words keep recurring, equally many on both sides, is probably whole.
+            if mine[w] == theirs[w] and first.meetings[w] + second.meetings[w] >= 4 * mine[w]:
+                levels.append((first.words(w), second.words(w)))
+                whole += 1
+            elif self._by_entries:
+                levels += self._alike(first.words(w), second.words(w))
+        sizes = [(int(np.count_nonzero(words[0])), len(words)) for words, _ in levels]
+        if sizes == self._offered:
+            if whole == len(mine) == len(theirs):
+                first.want_more()
+                second.want_more()
+            return []
+        self._offered = sizes
+        each = (_hint(self._space, [level]) for level in levels)
+        return list(accumulate(each, lambda old, new: (old[0] + new[0], old[1] + new[1])))[::-1]
+
+    def _alike(self, mine: Array, theirs: Array) -> list[tuple[Array, Array]]:
+        """The words whose entries occur on both sides, if entries tell words apart on each."""
+        field = self._space.basis.field
+        if len(mine) * np.count_nonzero(mine[0]) ** 2 > 1e8:
+            return []
+        ours, others = (standard_multiples(field, supports(w)[1])[2] for w in (mine, theirs))
+        if len(np.unique(ours)) < len(ours) or len(np.unique(others)) < len(others):
+            return []
+        _, here, there = np.intersect1d(ours, others, return_indices=True)
+        return [(mine[here], theirs[there])] if len(here) else []

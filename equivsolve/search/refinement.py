@@ -1,0 +1,196 @@
+"""The compiled recount of profiles, until no colour splits.
+
+Relations are consulted in an order that depends only on how many colours each one splits off, and a
+hash of the colours is recorded after each. If a witness takes the fixed coordinates of one side to
+those of another, it takes colours to colours at every stage, so the two records are equal. The
+first difference between them therefore rules out every such witness.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from equivsolve.relations.base import (
+    FIRST_ARGUMENT,
+    KIND,
+    TIER,
+    WORDS,
+    Kind,
+    Relation,
+    view,
+)
+from equivsolve.relations.pairs import count_pairs
+from equivsolve.relations.partitions import count_partition
+from equivsolve.relations.projector import count_matrix
+from equivsolve.relations.words import count_words, narrow
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, template, unsigned, wide
+
+DEPTH, NEXT, SPLIT, CELLS, STAGE, ANSWER, SPENT, SLOTS = range(8)
+"""The state. ANSWER is the cost of the profile that Python has just added, or −1."""
+STABLE, DIFFERS, PAUSED, ASKING = range(4)
+"""Why `refine` returns. ASKING wants the profile of relation state[NEXT], which has no kernel."""
+_ROW = 16
+_A_COORDINATE = 8  # the cost of hashing one profile into its colour
+
+
+class Refiner(NamedTuple):
+    """The relations of a side, and what one walk along fixed coordinates needs."""
+
+    table: Array  # a row for each relation
+    state: Array
+    profiles: Array
+    slots: Array  # a hash table of colours
+    fixed: Array
+    chosen: Array  # for each set of words in turn, those through the fixed coordinates first
+    sizes: Array  # of a set: its start in `chosen`, the depth known or −1, and a size by depth
+
+
+def new_refiner(n: int, relations: Sequence[Relation]) -> Refiner:
+    """The relations are sorted by tier, and must outlive the refiner."""
+    table = np.zeros((len(relations), _ROW), np.int64)
+    sets: dict[Relation, int] = {}
+    counts: list[int] = []
+    for row, relation in zip(table, relations, strict=True):
+        values = [
+            x if isinstance(x, int) else x.__array_interface__["data"][0]
+            for x in relation.arguments()
+        ]
+        if relation.words and relation.words not in sets:
+            sets[relation.words] = len(counts)
+            counts.append(values[0])
+        number = sets[relation.words] if relation.words else -1
+        row[: FIRST_ARGUMENT + len(values)] = relation.kind, relation.tier, number, *values
+    sizes, chosen = np.zeros((len(counts), n + 4), np.int64), np.empty(sum(counts), np.int32)
+    for number, start in enumerate(accumulate(counts[:-1], initial=0) if counts else ()):
+        sizes[number, :3] = start, -1, counts[number]
+    state, slots = np.zeros(SLOTS, np.int64), np.empty(2 << n.bit_length(), np.int32)
+    return Refiner(table, state, np.zeros(n, np.uint64), slots, np.full(n + 1, -1), chosen, sizes)
+
+
+@inner_kernel
+def slot_of(colours: Array, slots: Array, colour: np.uint64) -> int:
+    """The slot that holds a coordinate of this colour, or else the empty one where it belongs."""
+    mask = unsigned(len(slots) - 1)
+    slot = unsigned(colour >> np.uint64(8)) & mask
+    while slots[slot] >= 0 and colours[unsigned(slots[slot])] != colour:
+        slot = (slot + unsigned(1)) & mask
+    return slot
+
+
+@lean_kernel
+def _absorb(colours: Array, profiles: Array, slots: Array) -> tuple[int, np.uint64]:
+    """Hash the profiles into the colours and clear them. Returns the cell count and a summary."""
+    for slot in range(len(slots)):
+        slots[slot] = -1
+    cells, summary = 0, np.uint64(0)
+    for i in range(len(colours)):
+        colours[i] = mix(colours[i] + mix(profiles[i]))
+        profiles[i] = 0
+        summary += colours[i]
+    for i in range(len(colours)):
+        slot = slot_of(colours, slots, colours[i])
+        cells += slots[slot] < 0
+        slots[slot] = i
+    return cells, summary
+
+
+@lean_kernel
+def cell_sizes(colours: Array, slots: Array, sizes: Array) -> None:
+    """For each coordinate, how many have its colour."""
+    for slot in range(len(slots)):
+        slots[slot] = -1
+    for i in range(len(colours)):
+        slot = slot_of(colours, slots, colours[i])
+        if slots[slot] < 0:
+            slots[slot], sizes[i] = i, 0
+        sizes[slots[slot]] += 1
+    for i in range(len(colours)):
+        sizes[i] = sizes[slots[slot_of(colours, slots, colours[i])]]
+
+
+@lean_kernel
+def begin(refiner: Refiner, parent: Array, colours: Array, depth: int, coordinate: int) -> None:
+    """Start on the node at this depth that fixes one more coordinate. The root fixes none."""
+    state = refiner.state
+    for i in range(len(colours)):
+        colours[i] = parent[i]
+    if depth:
+        refiner.profiles[coordinate] = 1
+        set_fixed(refiner, depth - 1, coordinate)
+    state[CELLS], _ = _absorb(colours, refiner.profiles, refiner.slots)
+    state[DEPTH], state[NEXT], state[SPLIT], state[STAGE], state[ANSWER] = depth, 0, 0, 0, -1
+    state[SPENT] += 100 + _A_COORDINATE * len(colours)
+
+
+@lean_kernel
+def set_fixed(refiner: Refiner, place: int, coordinate: int) -> None:
+    if refiner.fixed[place] != coordinate:
+        refiner.fixed[place] = coordinate
+        for words in range(len(refiner.sizes)):
+            refiner.sizes[words, 1] = min(refiner.sizes[words, 1], place)
+
+
+@template
+def _through(refiner: Refiner, row: Array) -> Array:
+    """The words of a relation that the variables of the fixed coordinates divide."""
+    sizes, depth = refiner.sizes[row[WORDS]], refiner.state[DEPTH]
+    start = sizes[0]
+    for w in range(sizes[2] if sizes[1] < 0 else 0):
+        refiner.chosen[start + w] = w
+    for d in range(max(0, sizes[1]), depth):
+        sizes[3 + d] = narrow(row, refiner.chosen[start : start + sizes[2 + d]], refiner.fixed[d])
+        refiner.state[SPENT] += sizes[2 + d] * (4 + row[FIRST_ARGUMENT + 1] // 8)
+    sizes[1] = max(sizes[1], depth)
+    return refiner.chosen[start : start + sizes[2 + depth]]
+
+
+@inner_kernel
+def _profile(refiner: Refiner, row: Array, colours: Array) -> float:
+    kind, out = row[KIND], refiner.profiles
+    if kind == Kind.MARKS and refiner.state[DEPTH] == 0:
+        marks = view(row[FIRST_ARGUMENT], len(out), np.uint64)
+        for i in range(len(out)):
+            out[i] += marks[i]
+        return 1.0
+    if kind == Kind.PARTITION:
+        return count_partition(row, colours, out)
+    if kind == Kind.MATRIX:
+        return count_matrix(row, colours, out)
+    chosen = _through(refiner, row) if row[WORDS] >= 0 else refiner.chosen[:0]
+    if kind == Kind.PAIRS:
+        return count_pairs(row, chosen, colours, out)
+    if kind == Kind.WORDS or (kind == Kind.THROUGH and len(chosen) < row[FIRST_ARGUMENT]):
+        return count_words(row, chosen, colours, out)
+    return 0.0
+
+
+@lean_kernel
+def refine(refiner: Refiner, colours: Array, record: Array, recording: int, effort: int) -> int:
+    """Go on refining, and write the record or compare with it. A row is a hash and a relation."""
+    table, state = refiner.table, refiner.state
+    while state[NEXT] < len(table) and state[CELLS] < len(colours):
+        if state[SPENT] > effort:
+            return PAUSED
+        r = state[NEXT]
+        if table[r, KIND] != Kind.IN_PYTHON:
+            cost = wide(_profile(refiner, table[r], colours))
+        elif state[ANSWER] < 0:
+            return ASKING
+        else:
+            cost, state[ANSWER] = state[ANSWER], -1
+        if cost:
+            cells, summary = _absorb(colours, refiner.profiles, refiner.slots)
+            state[SPENT] += cost + _A_COORDINATE * len(colours)
+            state[SPLIT] |= cells > state[CELLS]
+            state[CELLS], stage = cells, state[STAGE]
+            if recording and stage < len(record):
+                record[stage, 0], record[stage, 1] = summary, r
+            elif stage == len(record) or record[stage, 0] != summary:
+                return STABLE if recording else DIFFERS
+            state[STAGE] += 1
+        state[NEXT] += 1
+        if state[SPLIT] and (r + 1 == len(table) or table[r + 1, TIER] > table[r, TIER]):
+            state[NEXT] = state[SPLIT] = 0
+    return STABLE if recording or state[STAGE] == len(record) else DIFFERS

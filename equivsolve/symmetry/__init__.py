@@ -1,0 +1,1 @@
+"""Permutation groups: orbits, stabilisers and cosets."""
