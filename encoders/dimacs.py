@@ -1,10 +1,11 @@
-"""One up-front CNF whose models are the permutations that carry some words into a code.
+"""The model as one CNF, whose solutions are exactly the witnesses.
 
-Variable i·n + j + 1 says that coordinate i goes to position j, and these form a permutation matrix.
-For each word, further variables say which element arrives at each position. Each check is then a
-sum that must vanish, digit by digit over the prime field, and is followed through one variable for
-each value that a partial sum can take. The permutation determines every other variable, so models
-and permutations correspond one to one.
+Variable i·n + j + 1 says that coordinate i goes to position j. The model gives the images,
+all-different and its clauses. A solver at work gets further clauses on demand; here, instead, every
+word of a basis must pass every check. For each word, further variables say which element arrives at
+each position. Each check is then a sum that must vanish, digit by digit over the prime field, and
+is followed through one variable for each value that a partial sum can take. The permutation
+determines every other variable, so solutions and permutations correspond one to one.
 """
 
 from collections.abc import Iterator
@@ -12,6 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .cnf import at_most_one
+from .model import Model
 
 Clause = tuple[int, ...]
 
@@ -36,9 +40,12 @@ def clause_bound(field: Arithmetic, n: int, words: int, checks: int, weight: int
 
 
 class Formula:
-    """Every word, once permuted, is orthogonal to every check."""
+    """The model holds, and every word, once permuted, is orthogonal to every check."""
 
-    def __init__(self, field: Arithmetic, words: NDArray[Any], checks: NDArray[Any]) -> None:
+    def __init__(
+        self, model: Model, field: Arithmetic, words: NDArray[Any], checks: NDArray[Any]
+    ) -> None:
+        self._model = model
         self._field, self._words, self._checks = field, words, checks
         self._n = int(words.shape[1])
         self.variables = self._n**2  # final once the clauses have all been taken
@@ -49,9 +56,13 @@ class Formula:
 
     def clauses(self) -> Iterator[Clause]:
         self.variables, places = self._n**2, range(self._n)
-        for i in places:
-            yield from self._exactly_one([self.move(i, j) for j in places])
-            yield from self._exactly_one([self.move(j, i) for j in places])
+        model = self._model
+        moves = [0, *(self.move(i, j) for i, j in model.assignments)]
+        yield from ((-x,) for x in sorted(set(range(1, self.variables + 1)) - set(moves)))
+        for line, needed in model.lines():
+            yield from map(tuple, at_most_one([moves[x] for x in line], needed, self._fresh))
+        for clause in model.clauses:
+            yield tuple(moves[x] if x > 0 else -moves[-x] for x in model.literals(clause))
         for word in self._words:
             values = np.unique(word)
             sources = [np.flatnonzero(word == value).tolist() for value in values]
@@ -59,8 +70,9 @@ class Formula:
             for j in places:
                 yield tuple(arrives[j])
                 for variable, coordinates in zip(arrives[j], sources, strict=True):
-                    yield from ((-self.move(i, j), variable) for i in coordinates)
-                    yield -variable, *(self.move(i, j) for i in coordinates)
+                    ways = [self.move(i, j) for i in coordinates if (i, j) in model.variables]
+                    yield from ((-way, variable) for way in ways)
+                    yield -variable, *ways
             p, m, log, exp = self._field
             for check in self._checks:
                 support = np.flatnonzero(check)
@@ -72,15 +84,6 @@ class Formula:
     def _fresh(self) -> int:
         self.variables += 1
         return self.variables
-
-    def _exactly_one(self, variables: list[int]) -> Iterator[Clause]:
-        """A ladder: `seen` is true exactly when one of the variables so far is."""
-        seen = variables[0]
-        for variable in variables[1:]:
-            before, seen = seen, self._fresh()
-            yield from ((-before, -variable), (-before, seen), (-variable, seen))
-            yield -seen, before, variable
-        yield (seen,)
 
     def _vanishes(self, choices: list[list[int]], amounts: list[list[int]]) -> Iterator[Clause]:
         """Exactly one choice holds at each step and adds its amount. The total is 0 modulo p."""

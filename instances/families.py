@@ -12,7 +12,8 @@ from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
 from equivsolve.code import Code, compact
 from equivsolve.formats import read_code
-from equivsolve.instances.parameters import require
+from equivsolve.instances.parameters import require, stream
+from equivsolve.runtime.jit import Array
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Pair:
     b: Sequence[Code]
     expected: str | None
     why: str
+    allow: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,38 @@ def _cfi(args: Namespace) -> Pair:
 def _bicycle(args: Namespace) -> Pair:
     terms = {name: value for name in "ab" if (value := getattr(args, name)) is not None}
     return _copies(*instances.bicycle_codes(args.width, args.height, **terms))
+
+
+def _planar(args: Namespace) -> Pair:
+    a, b = args.a or [(1, 0), (2, 0), (0, 2)], args.b or [(0, 0), (2, 1), (2, 2)]
+    return _copies(*instances.planar_bicycle_codes(args.width, args.height, a, b))
+
+
+def _hypergraph_product(args: Namespace) -> Pair:
+    weights = args.column_weight, args.row_weight
+    factors = (instances.ldpc_code(args.n, *weights, seed=2 * args.seed + i) for i in (0, 1))
+    return _copies(*instances.hypergraph_product_codes(*factors))
+
+
+def _formula(args: Namespace) -> Pair:
+    from pysat.solvers import Minisat22
+
+    formula = instances.random_formula(args.variables, args.clauses, seed=args.seed)
+    code, allow = instances.formula_code(formula)
+    with Minisat22(formula) as solver:
+        solvable = solver.solve()
+    why = (
+        f"the allowed maps are the solutions of a formula that has {'some' if solvable else 'none'}"
+    )
+    return Pair([code], [code], "equivalent" if solvable else "not_equivalent", why, allow)
+
+
+def _masked(args: Namespace) -> Pair:
+    require(0 <= args.percent <= 100, f"the percentage must be 0 to 100, not {args.percent}")
+    [code] = _copy(args).a
+    luck = stream(args.seed, "mask").random((code.n, code.n))
+    allow = (100 * luck < args.percent) | np.eye(code.n, dtype=bool)
+    return Pair([code], [code], "equivalent", "the images of the disguise are allowed", allow)
 
 
 def _copy(args: Namespace) -> Pair:
@@ -165,6 +199,29 @@ FAMILIES = {
     "bicycle": Family("a bivariate bicycle CSS code", "width height", "a b swap", _bicycle),
     "toric": Family(
         "the toric CSS code", "side", "swap", lambda x: _copies(*instances.toric_codes(x.side))
+    ),
+    "surface": Family(
+        "the rotated surface code, with holes so far apart (0: none)",
+        "width height holes",
+        "swap",
+        lambda x: _copies(*instances.surface_codes(x.width, x.height, x.holes)),
+    ),
+    "planar": Family("a bivariate bicycle code with edges", "width height", "a b swap", _planar),
+    "product": Family(
+        "the hypergraph product of two regular LDPC codes",
+        "n column_weight row_weight",
+        "swap",
+        _hypergraph_product,
+    ),
+    "steiner": Family(
+        "the code of the points of a random Steiner triple system",
+        "points",
+        "independent",
+        _sampled(lambda x, seed: instances.steiner_code(x.points, seed=seed)),
+    ),
+    "3-sat": Family("a random formula, as permitted images", "variables clauses", "", _formula),
+    "masked": Family(
+        "the code in a file, with random permitted images", "percent", "files", _masked
     ),
     "copy": Family("the code in a file, or the direct sum of several", "", "files", _copy),
 }

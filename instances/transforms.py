@@ -25,19 +25,24 @@ def disguise(
     """
     if isinstance(codes, Code):
         return disguise([codes], notion=notion, seed=seed)[0]
-    require(notion in list(Notion), f"the notion must be {', '.join(Notion)}, not {notion!r}")
     require(len({(c.q, c.n) for c in codes}) == 1, "one map needs codes of one length and field")
-    field, n, rng = field_of(codes[0].q), codes[0].n, stream(seed, "disguise")
-    witness = Witness(
-        tuple(rng.permutation(n)),
-        None if notion == Notion.PERMUTATION else tuple(rng.integers(1, field.q, n)),
-        int(rng.integers(1, field.m)) if notion == Notion.SEMILINEAR and field.m > 1 else 0,
-    )
+    field, witness = field_of(codes[0].q), disguising_map(codes[0], notion, seed)
     images = [witness.apply(code) for code in codes]
     return [
         Code(field, echelon(field, supplied(image).rows).rows, supplied(image).is_check)
         for image in images
     ]
+
+
+def disguising_map(code: Code, notion: str, seed: int) -> Witness:
+    """The map that `disguise` applies."""
+    require(notion in list(Notion), f"the notion must be {', '.join(Notion)}, not {notion!r}")
+    field, n, rng = field_of(code.q), code.n, stream(seed, "disguise")
+    return Witness(
+        tuple(rng.permutation(n)),
+        None if notion == Notion.PERMUTATION else tuple(rng.integers(1, field.q, n)),
+        int(rng.integers(1, field.m)) if notion == Notion.SEMILINEAR and field.m > 1 else 0,
+    )
 
 
 def near_miss(code: Code, *, seed: int = 0) -> Code:

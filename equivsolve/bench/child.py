@@ -17,13 +17,17 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-import equivsolve
 from equivsolve import instances
 from equivsolve.algebra.field import field_of
 from equivsolve.bench.manifest import Problem
 from equivsolve.code import Code, supplied
+from equivsolve.encoders.backends import solver_class
+from equivsolve.questions import problem as questions
+from equivsolve.questions.solving import decide
 from equivsolve.runtime.limits import Budget
 from equivsolve.runtime.workers import python_command
+from equivsolve.schedule.methods import METHODS
+from equivsolve.schedule.schedule import Engine
 
 _Answer = dict[str, Any]
 _WARM_UP_SECONDS = 0.5
@@ -33,6 +37,8 @@ def prepare(folder: Path, problem: Problem, settings: dict[str, Any]) -> list[st
     """Write the job into the folder, and return the command that runs it there."""
     codes = problem.codes()
     np.savez(folder / "rows.npz", *(supplied(code).rows for code in codes))
+    if problem.allow is not None:
+        np.save(folder / "allow.npy", problem.allow)
     job = {"codes": [(code.q, supplied(code).is_check) for code in codes], "settings": settings}
     (folder / "job.json").write_text(json.dumps(job | {"map": (problem.notion, problem.swap)}))
     return python_command(__name__, "main")
@@ -45,7 +51,9 @@ def main() -> None:
             Code(field_of(q), saved[f"arr_{i}"], is_check)
             for i, (q, is_check) in enumerate(job["codes"])
         ]
-    problem = Problem(list(zip(codes[::2], codes[1::2], strict=True)), *job["map"])
+    allow = np.load("allow.npy") if Path("allow.npy").exists() else None
+    notion, swap = job["map"]
+    problem = Problem(list(zip(codes[::2], codes[1::2], strict=True)), notion, swap, allow)
     settings = job["settings"]
     solver: Callable[[Problem, float], _Answer]
     if settings["solver"] == "bliss":
@@ -84,16 +92,9 @@ def _timed(solver: Callable[[Problem, float], _Answer], problem: Problem, limit:
 
 def _by_equivsolve(settings: dict[str, Any], problem: Problem, limit: float) -> _Answer:
     method, backend = settings["solver"].split("/")
-    result = equivsolve.solve(
-        *problem.pairs[0],
-        method=method,
-        backend=backend,
-        time_limit=limit,
-        memory_limit=settings["memory_limit"],
-        notion=problem.notion,
-        also=problem.pairs[1:],
-        swap=problem.swap,
-    )
+    engine = Engine(METHODS[method], solver_class(backend))
+    question = questions.Problem.stated(problem.pairs, problem.notion, allow=problem.allow)
+    result = decide(engine, question, problem.swap, None, Budget(limit, settings["memory_limit"]))
     return {
         "status": result.status,
         "detail": result.reason,
@@ -126,4 +127,7 @@ def _warm_ups(problem: Problem) -> Iterator[Problem]:
         yield Problem(list(zip(sources, images, strict=True)), problem.notion, problem.swap)
     if q == 2:
         yield Problem([instances.cfi_codes(3)])
+    if problem.allow is not None:
+        code, allow = instances.formula_code(instances.random_formula(8, 40))
+        yield Problem([(code, code)], allow=allow)
     yield Problem([(codes[0], instances.near_miss(codes[0]))], problem.notion)

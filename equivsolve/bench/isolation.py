@@ -17,7 +17,7 @@ from typing import Any
 
 import psutil
 
-from equivsolve.runtime.limits import format_bytes
+from equivsolve.runtime.limits import checkpoint, format_bytes
 from equivsolve.runtime.workers import Tethered
 
 _START_UP = 600.0  # seconds: enough to compile every kernel on a busy machine
@@ -49,6 +49,7 @@ def _watch(process: subprocess.Popen[Any], time_limit: float, memory_limit: int)
     answer: dict[str, Any] | None = None
     peak = 0
     while answer is None:
+        checkpoint()
         if select.select([stream], [], [], _INTERVAL)[0]:
             chunk = os.read(stream, 1 << 20)
             *lines, pending = (pending[-(1 << 22) :] + chunk).split(b"\n")

@@ -8,13 +8,18 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from equivsolve.code import Code, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats import read_code
+from equivsolve.formats.grids import read_grid
+from equivsolve.questions.demands import permitted_images
+from equivsolve.runtime.jit import Array
 from equivsolve.witness import Notion
 
 MANIFEST = "manifest.json"
-VERSION = 1
+VERSIONS = (1, 2)  # an entry with "allow" has version 2, which an older reader must refuse
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Problem:
     pairs: Sequence[tuple[Code, Code]]
     notion: str = "permutation"
     swap: bool = False
+    allow: Array | None = None
 
     def codes(self) -> list[Code]:
         return [code for pair in self.pairs for code in pair]
@@ -31,6 +37,7 @@ class Problem:
     def digest(self) -> str:
         """Identifies the rows as they were supplied, since they bear on the time."""
         total = hashlib.sha256(f"{self.notion} {self.swap}".encode())
+        total.update(b"" if self.allow is None else np.packbits(self.allow).tobytes())
         for code in self.codes():
             total.update(f"{code.q} {supplied(code).is_check} {supplied(code).rows.shape}".encode())
             total.update(supplied(code).rows.tobytes())
@@ -48,6 +55,7 @@ class Case:
     field: int | None
     notion: str
     swap: bool
+    allow: Path | None = None
 
     def load(self) -> Problem:
         try:
@@ -57,7 +65,9 @@ class Case:
             ]
         except OSError as error:
             raise InputError(f"{error.filename}: {error.strerror}") from None
-        return Problem(pairs, self.notion, self.swap)
+        lengths = pairs[0][0].n, pairs[0][1].n
+        allow = permitted_images(read_grid(str(self.allow)), lengths) if self.allow else None
+        return Problem(pairs, self.notion, self.swap, allow)
 
 
 def read_entries(path: Path) -> list[Any]:
@@ -93,6 +103,7 @@ def read_suite(suite: Path, tiers: Sequence[str] = (), names: Sequence[str] = ()
             entry.get("field"),
             entry.get("notion", "permutation"),
             entry.get("swap", False),
+            path.parent / entry["allow"] if "allow" in entry else None,
         )
         for entry in read_entries(path)
     ]
@@ -115,8 +126,8 @@ def read_suite(suite: Path, tiers: Sequence[str] = (), names: Sequence[str] = ()
 def _complaint(entry: Any) -> str | None:
     if not isinstance(entry, dict):
         return "a case is a JSON object"
-    if entry.get("version", VERSION) != VERSION:
-        return f"version {entry['version']!r}, but this program reads {VERSION}"
+    if entry.get("version", 1) not in VERSIONS:
+        return f"version {entry['version']!r}, but this program reads up to {VERSIONS[-1]}"
     also = entry.get("also", [])
     paired = isinstance(also, list) and all(
         isinstance(pair, list) and len(pair) == 2 and all(map(_is_text, pair)) for pair in also
@@ -125,6 +136,7 @@ def _complaint(entry: Any) -> str | None:
         ("name", _is_text(entry.get("name")), "text"),
         ("a", _is_text(entry.get("a")), "a file name"),
         ("b", _is_text(entry.get("b")), "a file name"),
+        ("allow", _is_text(entry.get("allow", "absent")), "a file name"),
         ("tier", isinstance(entry.get("tier", ""), str), "text"),
         ("field", type(entry.get("field", 2)) is int, "an integer"),
         (

@@ -86,6 +86,8 @@ def locate(request: tuple[str, str]) -> str | None:
 
 def applies(peer: str, problem: Problem) -> bool:
     """Whether the peer can be asked this question. Over GF(2) the three notions are one."""
+    if problem.allow is not None:
+        return False
     binary = all(code.q == 2 for code in problem.codes())
     if peer == "bliss":
         return binary

@@ -115,10 +115,13 @@ def _passes(problem: Problem, answer: Record) -> bool:
         targets = targets[::-1]
     try:
         witness = Witness(**answer["witness"])
+        images = range(len(witness.permutation)), witness.permutation
+        if problem.allow is not None and not problem.allow[images].all():
+            return False
         if witness.frobenius and problem.notion != Notion.SEMILINEAR:
             return False
         if problem.notion == Notion.PERMUTATION and set(witness.scalars or ()) - {1}:
             return False
         return all(verify(a, b, witness) for a, b in zip(sources, targets, strict=True))
-    except (InputError, KeyError, TypeError):
+    except (InputError, LookupError, TypeError):
         return False

@@ -29,7 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("--tier", "TIER", None, "only this tier"),
         ("--case", "NAME", None, "only this case, or those that match a pattern such as 'qr-*'"),
         ("--method", None, ["auto", "basis", "direct"], "default: auto"),
-        ("--backend", None, ["sat", "cp"], "default: sat"),
+        (
+            "--backend",
+            None,
+            ["sat", "cp", "backtracking"],
+            "default: sat; backtracking has no solver",
+        ),
         ("--peer", None, [*PEERS, "none"], "default: all that are installed"),
     ):
         summary += "; repeatable"

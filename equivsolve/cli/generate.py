@@ -6,13 +6,17 @@ import re
 from pathlib import Path
 from typing import Any
 
-from equivsolve.bench.manifest import MANIFEST, VERSION, read_entries
+import numpy as np
+
+from equivsolve.bench.manifest import MANIFEST, read_entries
 from equivsolve.cli.console import YES, printable
 from equivsolve.errors import InputError
 from equivsolve.formats import write_code
 from equivsolve.formats.files import write_atomically
+from equivsolve.formats.grids import pattern_text
 from equivsolve.instances import disguise
 from equivsolve.instances.families import FAMILIES
+from equivsolve.instances.transforms import disguising_map
 from equivsolve.witness import Notion
 
 
@@ -76,10 +80,11 @@ def execute(args: argparse.Namespace) -> int:
         for names, *sides in zip(files, a, b, strict=True)
         for file, code in zip(names, sides, strict=True)
     }
-    for path in filter(Path.exists, codes):
+    allow = None if pair.allow is None else args.into / f"{name}.allow.mtx"
+    for path in filter(Path.exists, [*codes, *filter(None, [allow])]):
         raise InputError(f"{path} exists; choose another name with --name")
     entry = {
-        "version": VERSION,
+        "version": 2 if allow else 1,
         "name": name,
         "tier": args.tier,
         "field": a[0].q,
@@ -88,6 +93,7 @@ def execute(args: argparse.Namespace) -> int:
         "a": files[0][0],
         "b": files[0][1],
         "also": files[1:] or None,
+        "allow": allow and allow.name,
         "swap": swap or None,
         "notion": None if args.notion == "permutation" else args.notion,
         "expected": pair.expected,
@@ -96,6 +102,11 @@ def execute(args: argparse.Namespace) -> int:
     args.into.mkdir(parents=True, exist_ok=True)
     for path, code in codes.items():
         write_code(code, path)
+    if allow and pair.allow is not None:
+        rows = disguising_map(a[0], "permutation", 2 * args.seed + 1).permutation
+        columns = disguising_map(b[0], args.notion, 2 * args.seed).permutation
+        moved = pair.allow[:, np.argsort(columns)]
+        write_atomically(allow, pattern_text(moved if args.keep_rows else moved[np.argsort(rows)]))
     # Read again: another run may have added to it while this pair was being made.
     entries = read_entries(manifest) if manifest.exists() else []
     entries.append({key: value for key, value in entry.items() if value is not None})

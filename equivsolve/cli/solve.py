@@ -2,12 +2,12 @@
 
 import argparse
 import json
-import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
 from equivsolve.cli.console import NO, UNKNOWN, YES, note, stream
+from equivsolve.cli.demands import add_demand_options, demands_of, grid
 from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
 from equivsolve.cli.options import add_search_options, scalars_text, witness_json, witness_line
 from equivsolve.cli.outputs import check_output
@@ -18,13 +18,13 @@ from equivsolve.formats.files import write_atomically
 from equivsolve.formats.results import result_json
 from equivsolve.formats.snippets import SYSTEMS, snippet
 from equivsolve.formats.witness_text import as_cycles, as_list
+from equivsolve.questions.demands import Costs
 from equivsolve.questions.solving import solve, unknown, witnesses
 from equivsolve.result import Result, Status
 from equivsolve.schedule.methods import METHODS
 from equivsolve.witness import Notion
 
 _EXIT = {Status.EQUIVALENT: YES, Status.NOT_EQUIVALENT: NO, Status.UNKNOWN: UNKNOWN}
-_RANGE = r"[0-9]{1,9}(?:-[0-9]{1,9})?"
 _Pairs = list[tuple[Code, Code]]
 
 
@@ -47,13 +47,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--also", nargs=2, metavar=("A2", "B2"), help="the same map takes A2 to B2", **repeated
     )
     more.add_argument("--swap", action="store_true", help="or A to B2 and A2 to B (X/Z swap)")
-    more.add_argument("--fix", metavar="I:J", help="I goes to J", **repeated)
-    more.add_argument("--forbid", metavar="I:J", help="I does not go to J", **repeated)
+    add_demand_options(more)
     more.add_argument(
-        "--block",
-        metavar="SET[:SET]",
-        help="a set such as 1-4,9 is kept, or goes to the other",
-        **repeated,
+        "--cost", metavar="FILE", help="n × n prices of I going to J: minimise the sum"
     )
     more.add_argument("--fewest-moves", action="store_true", help="move the fewest coordinates")
     output = parser.add_argument_group("output")
@@ -68,12 +64,15 @@ def execute(args: argparse.Namespace) -> int:
     if args.all:
         return _list_all(args)
     if args.output is not None:
-        check_output(args.output, chain((args.a, args.b), *args.also))
+        check_output(
+            args.output, chain((args.a, args.b), *args.also, filter(None, (args.allow, args.cost)))
+        )
     pairs: _Pairs = []
 
     def work() -> Result:
         pairs.extend(_read(args))
         question = _question(args, pairs)
+        question["cost"] = grid(args.cost, (pairs[0][0].n, pairs[0][1].n), Costs)
         return solve(*pairs[0], swap=args.swap, fewest_moves=args.fewest_moves, **question)
 
     try:
@@ -97,7 +96,12 @@ def _print(args: argparse.Namespace, result: Result, pairs: _Pairs, report: dict
     if args.json:
         print(json.dumps(report | ({"snippet": code} if args.snippet else {})), flush=True)
     else:
-        print(*_text(result, pairs), *(["", code.rstrip()] if code else []), sep="\n", flush=True)
+        print(
+            *_text(result, pairs, args.fewest_moves),
+            *(["", code.rstrip()] if code else []),
+            sep="\n",
+            flush=True,
+        )
     if result.status is Status.NOT_EQUIVALENT and (hint := dimension_hint(*pairs[0])):
         note(hint)
     if args.verbose:
@@ -113,44 +117,11 @@ def _read(args: argparse.Namespace) -> _Pairs:
 
 
 def _question(args: argparse.Namespace, pairs: _Pairs) -> dict[str, Any]:
-    lengths = pairs[0][0].n, pairs[0][1].n
-
-    def sets(flag: str, text: str, pattern: str, example: str) -> list[list[int]]:
-        if not re.fullmatch(pattern, text):
-            raise InputError(f"{flag} {text!r}: expected something like {example}")
-        sides = text.split(":")
-        return [
-            _coordinates(f"{flag} {text}", side, n)
-            for side, n in zip((sides[0], sides[-1]), lengths, strict=True)
-        ]
-
-    def images(flag: str, texts: list[str]) -> list[tuple[int, int]]:
-        found = (sets(flag, text, "[0-9]{1,9}:[0-9]{1,9}", "3:7") for text in texts)
-        return [(i, j) for [i], [j] in found]
-
-    block = f"{_RANGE}(?:,{_RANGE})*"
-    return {
-        "method": args.method,
-        "backend": args.backend,
-        "notion": args.notion,
-        "also": pairs[1:],
-        "fix": images("--fix", args.fix),
-        "forbid": images("--forbid", args.forbid),
-        "blocks": [sets("--block", b, f"{block}(?::{block})?", "1-4,9:5-9") for b in args.block],
-    }
+    settings = {"method": args.method, "backend": args.backend, "notion": args.notion}
+    return settings | {"also": pairs[1:]} | demands_of(args, (pairs[0][0].n, pairs[0][1].n))
 
 
-def _coordinates(where: str, text: str, n: int) -> list[int]:
-    found: list[int] = []
-    for part in text.split(","):
-        first, last = int(part.split("-")[0]), int(part.split("-")[-1])
-        if not 1 <= first <= last <= n:
-            raise InputError(f"{where}: {part} is not a coordinate, or a rising range, in 1 to {n}")
-        found += range(first - 1, last)
-    return found
-
-
-def _text(result: Result, pairs: _Pairs) -> Iterator[str]:
+def _text(result: Result, pairs: _Pairs, by_moves: bool) -> Iterator[str]:
     yield result.status.replace("_", " ")
     if witness := result.witness:
         yield f"permutation: {as_list(witness.permutation)}"
@@ -165,17 +136,19 @@ def _text(result: Result, pairs: _Pairs) -> Iterator[str]:
         yield f"meaning:     {what} goes to position permutation[i] of B, counting from 1"
         if result.swapped:
             yield "swapped:     it takes A to B2 and A2 to B"
-        if result.minimal is not None:
-            moved = sum(i != j for i, j in enumerate(witness.permutation))
+        if by_moves:
             proof = "the fewest possible" if result.minimal else "a limit ran out; fewer may do"
-            yield f"moves:       {moved} coordinates ({proof})"
+            yield f"moves:       {result.cost} coordinates ({proof})"
+        elif result.cost is not None:
+            proof = "the least possible" if result.minimal else "a limit ran out; less may do"
+            yield f"cost:        {result.cost} ({proof})"
         yield f"reason:      {result.reason}"
     else:
         yield f"reason: {result.reason}"
 
 
 def _list_all(args: argparse.Namespace) -> int:
-    for flag in ("swap", "fewest_moves", "snippet", "output", "verbose"):
+    for flag in ("swap", "cost", "fewest_moves", "snippet", "output", "verbose"):
         if getattr(args, flag):
             raise InputError(f"--all does not go with --{flag.replace('_', '-')}")
     count = 0

@@ -47,8 +47,7 @@ class Builder:
                 forms = self._forms
                 forms.build(number)
                 search = self._searches.setdefault(number, HeadSearch(forms, number))
-                held = 12 * sum(level.binomial_count for level in self._levels.values())
-                found = search.finish(forms.size() + held)
+                found = search.finish()
                 self._levels[number] = Level(self._code, forms, number, found, self._limits)
                 del self._searches[number]
         return self._levels[number]
@@ -98,7 +97,7 @@ class Builder:
             last = len(forms.ends) - 1 if reach is None else min(reach, len(forms.ends) - 1)
             rows = forms.end(last if reach is None else reach - 1)
             size = 4 * rows * variables + 16 * forms.end(last)
-            require_memory(forms.size() + size, f"a matphi of {rows:,} rows")
+            require_memory(size, f"a matphi of {rows:,} rows")
             order = np.concatenate([forms.order(number) for number in range(last + 1)])
             place = np.empty(len(order), np.int32)
             place[order] = np.arange(len(order))

@@ -152,7 +152,7 @@ class Forms:
         # Forms lie in different cosets, and a form of level l in one of weight at most l.
         room = min(self._ball(self._distinct, level)[0], self.packing.cosets)
         count, width, old = self.ends[-1], level * self.field.m, self._work
-        require_memory(self._bytes(room, width) + self.size(), f"building level {level}")
+        require_memory(self._bytes(room, width), f"building level {level}")
         self._work = _Work(
             level,
             old.table.grown(count, room),

@@ -31,24 +31,24 @@ class HeadSearch:
         effort = 2_000_000 // (forms.packing.width + forms.rows.shape[1] + 3)
         self._step = max(1, effort // max(1, len(forms.columns)))
 
-    def finish(self, held: int) -> Array:
-        """The binomials. `held` bytes are in use elsewhere."""
+    def finish(self) -> Array:
+        """The binomials."""
         name = f"level {self._level} of the reduced basis"
         start, stop = self._pieces[-1][0], self._forms.end(self._level)
         if self._level > 1 and self._forms.corrects(self._level):
             stop = start  # every word of the level is a form
         found = sum(len(piece) for _, piece in self._pieces)
-        if held + _BYTES * (stop - start) * len(self._forms.columns) > memory():
+        if _BYTES * (stop - start) * len(self._forms.columns) > memory() / 2:
             # They might not fit. Estimate their number first, from forms spread over the range.
             sample = np.random.default_rng(0).integers(start, stop + (start == stop), self._step)
             share = len(self._heads(sample[sample < stop])) / len(sample)
-            require_memory(held + _BYTES * (found + int(share * (stop - start))), name)
+            require_memory(_BYTES * (found + int(share * (stop - start))), name)
         for at in range(start, stop, self._step):
             with phase(name):
                 end = min(at + self._step, stop)
                 self._pieces.append((end, self._heads(np.arange(at, end))))
                 found += len(self._pieces[-1][1])
-                require_memory(held + _BYTES * found, name)
+                require_memory(_BYTES * found, name)
         return np.concatenate([piece for _, piece in self._pieces])
 
     def _heads(self, parents: Array) -> Array:

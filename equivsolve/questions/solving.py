@@ -59,14 +59,14 @@ def solve(
         if costs.matrix is not None:  # an infinite price forbids
             allow = np.isfinite(costs.matrix) & (allow is None or permitted_images(allow, shape))
     problem = replace(problem, demands=Demands.stated(shape, fix, forbid, blocks, allow))
-    if method == "direct" and (problem.scaled or costs):
-        raise InputError("the method 'direct' finds only plain permutations, and not the best one")
     return decide(engine, problem, swap, costs, Budget(time_limit, memory_limit))
 
 
 def decide(
     engine: Engine, problem: Problem, swap: bool, costs: Costs | None, budget: Budget
 ) -> Result:
+    if engine.method is METHODS["direct"] and (problem.scaled or costs):
+        raise InputError("the method 'direct' finds only plain permutations, and not the best one")
     if swap and len(problem.sources) != 2:
         raise InputError("swap exchanges the two codes of a pair, so it needs one further pair")
     problems = [problem, replace(problem, targets=problem.targets[::-1])][: 1 + bool(swap)]

@@ -159,6 +159,14 @@ class Schedule:
 
         return self._run(minimising)
 
+    def roots(self, effort: float) -> tuple[Node, Node]:
+        """Refined by the steps within this effort, with no search. Raises `MismatchError`."""
+        while not self._refine_roots() and self._tasks:
+            if self._invested + min(self._tasks, key=self._price).cost > effort:
+                break
+            self._next_task()
+        return self._roots[0], self._roots[-1]
+
     def _ask(self, allowed: Allowed, *, pruning: bool) -> None:
         question = replace(self._question, allowed=allowed)
         preserves = partial(self._engine.method.accepts, self._b, self._b)

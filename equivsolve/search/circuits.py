@@ -70,4 +70,4 @@ class Circuits:
             for place, factor in enumerate(factors[factors != 0]):
                 total = field.add(total, field.multiply(chosen[:, place], factor))
             rests = total[:, None] != candidates
-        return [images[fits].tolist() for fits in ~rests.any(axis=2)]
+        return [images[fits].tolist() for fits in np.asarray(~rests.any(axis=2))]

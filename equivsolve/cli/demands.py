@@ -1,0 +1,77 @@
+"""The options for side constraints. Their coordinates count from 1."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any
+
+from equivsolve.errors import InputError
+from equivsolve.questions.demands import permitted_images
+from equivsolve.runtime.jit import Array
+
+_RANGE = r"[0-9]{1,9}(?:-[0-9]{1,9})?"
+
+
+def add_demand_options(more: Any) -> None:
+    """To a parser, or to a group of its options."""
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    more.add_argument("--fix", metavar="I:J", help="I goes to J", **repeated)
+    more.add_argument("--forbid", metavar="I:J", help="I does not go to J", **repeated)
+    more.add_argument(
+        "--block",
+        metavar="SET[:SET]",
+        help="a set such as 1-4,9 is kept, or goes to the other",
+        **repeated,
+    )
+    more.add_argument("--allow", metavar="FILE", help="an n × n matrix with 1 where I may go to J")
+
+
+def demands_of(args: argparse.Namespace, lengths: tuple[int, int]) -> dict[str, Any]:
+    """The keyword arguments for `solve` and its kin."""
+
+    def sets(flag: str, text: str, pattern: str, example: str) -> list[list[int]]:
+        if not re.fullmatch(pattern, text):
+            raise InputError(f"{flag} {text!r}: expected something like {example}")
+        sides = text.split(":")
+        return [
+            _coordinates(f"{flag} {text}", side, n)
+            for side, n in zip((sides[0], sides[-1]), lengths, strict=True)
+        ]
+
+    def images(flag: str, texts: list[str]) -> list[tuple[int, int]]:
+        found = (sets(flag, text, "[0-9]{1,9}:[0-9]{1,9}", "3:7") for text in texts)
+        return [(i, j) for [i], [j] in found]
+
+    block = f"{_RANGE}(?:,{_RANGE})*"
+    return {
+        "allow": grid(args.allow, lengths, permitted_images),
+        "fix": images("--fix", args.fix),
+        "forbid": images("--forbid", args.forbid),
+        "blocks": [sets("--block", b, f"{block}(?::{block})?", "1-4,9:5-9") for b in args.block],
+    }
+
+
+def _coordinates(where: str, text: str, n: int) -> list[int]:
+    found: list[int] = []
+    for part in text.split(","):
+        first, last = int(part.split("-")[0]), int(part.split("-")[-1])
+        if not 1 <= first <= last <= n:
+            raise InputError(f"{where}: {part} is not a coordinate, or a rising range, in 1 to {n}")
+        found += range(first - 1, last)
+    return found
+
+
+def grid(
+    path: str | None, lengths: tuple[int, int], check: Callable[[Array, tuple[int, int]], object]
+) -> Array | None:
+    """The matrix in a file, checked here so that a complaint names the file."""
+    if path is None:
+        return None
+    from equivsolve.formats.grids import read_grid
+
+    matrix = read_grid(path)
+    try:
+        check(matrix, lengths)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return matrix
