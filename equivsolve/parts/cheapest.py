@@ -21,11 +21,10 @@ from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.schedule.schedule import Engine, Schedule
 from equivsolve.search.learning import Prices
-from equivsolve.symmetry.cosets import transversals
 from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.symmetry.scan import Scan
 
-_HEAD_START = 3e8  # of the scan: about what it takes to load CP-SAT and state a model
+_HEAD_START = 1e9  # of the scan: about what it takes to load CP-SAT and state a model
 _LARGEST_MODEL = 1_000_000
 
 
@@ -125,7 +124,7 @@ def _on_a_core(engine: Engine, a: Side, b: Side, one: Array, prices: Prices) -> 
         return costs
 
     def scanning() -> Iterator[float | Array]:
-        scan = b.once("scan", lambda: Scan(transversals(group.generators, group.order), orbits))
+        scan = b.once("scan", lambda: Scan(group.generators, group.order))
         yield from scan.run(one, prices, lambda: best)
 
     def solving() -> Iterator[float | Array]:

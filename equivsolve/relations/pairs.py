@@ -68,8 +68,8 @@ class PairUp(Step):
 
     def then(self, side: Side) -> Iterator[Step]:
         reach = self._reach(side)
-        most = max(pairs_cost(side.n, words.count, words.width) for words in self._words(side))
-        if reach < min(most, _LAST_REACH):
+        costs = (pairs_cost(side.n, words.count, words.width) for words in self._words(side))
+        if reach < min(max(costs, default=0), _LAST_REACH):
             yield replace(self, low=reach, high=10 * reach)
 
 

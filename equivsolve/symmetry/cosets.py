@@ -30,10 +30,11 @@ def coset(generators: Array, first: Array) -> Iterator[Array]:
                 yield image
 
 
-def transversals(generators: Array, order: int) -> list[tuple[Array, Array]]:
+def transversals(generators: Array, order: int, preferred: Array) -> list[tuple[Array, Array]]:
     """Sets U₁, U₂, … such that each element of the group is u₁∘u₂∘… in exactly one way.
 
-    With each comes the orbits of the group that the later ones make.
+    With each comes the orbits of the group that the later ones make. The points that they fix in
+    turn are preferred ones, while any of those moves.
 
     They come from a chain of random stabilisers. Those can only be too small, so the chain is right
     as soon as its sizes multiply to the known order.
@@ -45,7 +46,8 @@ def transversals(generators: Array, order: int) -> list[tuple[Array, Array]]:
             checkpoint()
             # Large orbits first: they move the most, so a bound gains the most from fixing them.
             orbits = orbits_of(group)
-            point = int(np.bincount(orbits).argmax())
+            sizes = np.bincount(orbits)[orbits]
+            point = int(np.argmax((sizes > 1) * (sizes + len(sizes) * preferred)))
             reaching, queue = {point: identity}, [point]
             for at in queue:
                 for generator in group:

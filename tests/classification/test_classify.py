@@ -164,7 +164,7 @@ def test_a_large_bucket_is_spread_over_tasks_and_stays_linear(monkeypatch):
 def test_the_levels_of_a_code_are_listed_once(monkeypatch):
     codes, _ = copies([doubly_even_code(24, seed=seed) for seed in range(6)], 3)
     calls = count_calls(
-        monkeypatch, Lister, "_list", lambda self, *r: (self.space.rows.tobytes(), r)
+        monkeypatch, Lister, "_extend", lambda self, _: (self.space.rows.tobytes(), self.reach)
     )
     classify(codes, jobs=1)
     assert len(calls) >= len(codes)

@@ -24,6 +24,13 @@ EXAMPLES = [
     "cfi 3",
     "bicycle 3 3 --a 1+x+xy --b 1+y^2+x^2*y --swap",
     "toric 3",
+    "surface 5 6 3",
+    "planar 5 5",
+    "product 8 2 4 --swap",
+    "steiner 13",
+    "3-sat 6 12",
+    "3-sat 4 40 --keep-rows",
+    "masked 30",
     "copy",
 ]
 
@@ -34,11 +41,12 @@ def test_every_family_has_an_example():
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_the_engine_confirms_the_expected_answer(run, tmp_path, example):
-    files = [instances.SUITE / "e8e8-d16.b.txt"] * 2 if example == "copy" else []
+    files = [instances.SUITE / "e8e8-d16.b.txt"] * 2 if example[:4] in ("copy", "mask") else []
     assert run("generate", *example.split(), *files, "--into", tmp_path / "new")[0] == 0
     [case] = read_suite(tmp_path / "new")
-    first, *also = case.load().pairs
-    assert solve(*first, also=also, notion=case.notion, swap=case.swap).status == case.expected
+    (first, *also), allow = case.load().pairs, case.load().allow
+    result = solve(*first, also=also, notion=case.notion, swap=case.swap, allow=allow)
+    assert result.status == case.expected
 
 
 def test_no_answer_is_written_without_a_proof(run, tmp_path, monkeypatch):

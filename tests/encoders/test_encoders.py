@@ -1,13 +1,12 @@
 """One set of tests over both back ends."""
 
-from itertools import combinations, permutations
+from itertools import permutations
 
 import numpy as np
 import pytest
 
-from equivsolve.encoders import sat
-from equivsolve.encoders.cpsat import largest_set
-from equivsolve.encoders.model import Clause, Reason, solver_class
+from equivsolve.encoders.backends import solver_class
+from equivsolve.encoders.model import Clause, Model, Reason
 
 
 def holds(clause, images):
@@ -16,51 +15,59 @@ def holds(clause, images):
     )
 
 
-@pytest.mark.parametrize("backend", ["sat", "cp"])
-def test_choices_agree_with_brute_force(backend, monkeypatch):
-    monkeypatch.setattr(sat, "_STALE_CLAUSES", -8)  # so that the SAT solver is often rebuilt
+def decided(solver):
+    while (answer := solver.solve()).images is None and not answer.refuted:
+        pass
+    return answer.images and tuple(answer.images[i] for i in range(len(answer.images)))
+
+
+@pytest.mark.parametrize(("backend", "priced"), [("sat", False), ("cp", False), ("cp", True)])
+def test_solutions_agree_with_brute_force(backend, priced, monkeypatch):
     rng, outcomes = np.random.default_rng(1), set()
 
     def some(most):
         return tuple(map(tuple, rng.integers(0, 4, (rng.integers(*most), 2)).tolist()))
 
-    for _ in range(15):
-        solver, left = solver_class(backend)(lambda: None), list(permutations(range(4)))
-        for i in range(4):
-            solver.add(Clause((), tuple((i, j) for j in range(4)), Reason.PROFILE))
+    for trial in range(14):
+        monkeypatch.setattr("equivsolve.encoders.cnf._PAIRWISE", 8 * (trial % 2))
+        images = {i: sorted({i, *rng.integers(0, 4 + trial % 2, 4).tolist()}) for i in range(4)}
+        prices = {(i, j): int(rng.integers(-5, 9)) for i in images for j in images[i]}
+        model = Model(images, prices if priced else None)
+        solver = solver_class(backend)(model, lambda: None)
+        left = [
+            p for p in permutations(range(5), 4) if all(j in images[i] for i, j in enumerate(p))
+        ]
         for _ in range(10):
             clause = Clause(some((1, 3)), some((0, 3)), Reason.PROFILE)
-            solver.add(clause)
-            left = [images for images in left if holds(clause, images)]
-            given = some((0, 3))
-            possible = {p[0] for p in left if all(p[i] == j for i, j in given)}
-            assert solver.choose(given, 0) in (possible or {None})
-            outcomes.add(bool(possible))
+            model.add(clause)
+            left = [p for p in left if holds(clause, p)]
+            found = decided(solver)
+            assert found in (left or [None])
+            outcomes.add(bool(left))
+            if priced and left:
+                totals = {p: sum(map(prices.get, enumerate(p))) for p in left}
+                assert totals[found] == min(totals.values())
+        if priced and left:
+            model.ceiling = min(totals.values())
+            assert decided(solver) is None
     assert outcomes == {True, False}
 
 
 @pytest.mark.parametrize("backend", ["sat", "cp"])
-def test_a_hard_model_can_be_stopped(backend):
-    def poll():
-        raise KeyboardInterrupt
-
-    solver, rng = solver_class(backend)(poll), np.random.default_rng(2)
-    for pigeon in range(41):
-        holes = rng.choice(40, 30, replace=False).tolist()
-        solver.add(Clause((), tuple((pigeon, hole) for hole in holes), Reason.PROFILE))
-    with pytest.raises(KeyboardInterrupt):
-        solver.choose((), 0)
+def test_a_turn_on_a_hard_model_ends_undecided(backend, monkeypatch):
+    monkeypatch.setattr("equivsolve.encoders.cpsat._FIRST_TURN", 0.02)
+    rng = np.random.default_rng(2)
+    model = Model({pigeon: rng.choice(40, 30, replace=False).tolist() for pigeon in range(41)})
+    images, refuted, cost = solver_class(backend)(model, lambda: None).solve()
+    assert images is None and not refuted and cost > 0
 
 
-def test_largest_set():
-    rng = np.random.default_rng(3)
-    for _ in range(10):
-        conflicts = [set(rng.choice(8, rng.integers(1, 4)).tolist()) for _ in range(7)]
-        free = [
-            s
-            for r in range(9)
-            for s in combinations(range(8), r)
-            if not any(c <= set(s) for c in conflicts)
-        ]
-        found = tuple(largest_set(range(8), conflicts, lambda: None))
-        assert found in free and len(found) == len(free[-1])
+def test_a_model_can_be_printed_and_ignores_what_it_knows():
+    model = Model({0: [0, 1], 1: [0, 1]})
+    clause = Clause(((0, 1),), ((1, 0), (1, 5)), Reason.DIVISIBILITY)
+    impossible = Clause(((0, 7),), (), Reason.MISMATCH)
+    assert [model.add(clause), model.add(clause), model.add(impossible)] == [True, False, False]
+    assert model.literals(clause) == [-2, 3]
+    assert (
+        str(model) == "4 images of 2 coordinates, all different, and 1 clauses (1 by divisibility)"
+    )

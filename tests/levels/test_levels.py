@@ -1,17 +1,31 @@
 """Lists of light words against the list of all words."""
 
+from math import comb
+
 import numpy as np
 import pytest
 from brute import all_words
 
-from equivsolve.algebra.echelon import echelon
+from equivsolve import LimitError
+from equivsolve.algebra.echelon import echelon, remainder
 from equivsolve.algebra.field import field_of
 from equivsolve.code import compact
-from equivsolve.instances import doubly_even_code, self_dual_code, toric_codes
-from equivsolve.levels import listing, plans
+from equivsolve.instances import (
+    direct_sum,
+    disguise,
+    doubly_even_code,
+    self_dual_code,
+    surface_codes,
+    toric_codes,
+)
+from equivsolve.levels import cosets, listing, plans
+from equivsolve.levels.clusters import Clusters
+from equivsolve.levels.cosets import Cosets
+from equivsolve.levels.flats import Flats
 from equivsolve.levels.information_sets import information_sets
 from equivsolve.levels.listing import Lister
 from equivsolve.levels.sampling import Sampler
+from equivsolve.levels.sweep import Sweeps
 from equivsolve.runtime.limits import Budget
 
 SHAPES = [(2, 12), (3, 8), (4, 6), (5, 5), (9, 4), (16, 3), (257, 2)]
@@ -22,15 +36,15 @@ def spelled(field, words):
     return sorted(map(bytes, field.multiply(words, field.power(leading, -1)[:, None])))
 
 
-def random_space(rng, q, k):
-    n = rng.choice([k + 1, 2 * k - 1, 2 * k, 3 * k + 1, 70 + k, 150])
+def random_space(rng, q, k, short):
+    n = rng.choice([k + 1, k + 3, 2 * k - 1, 2 * k, *([] if short else [3 * k + 1, 70 + k, 150])])
     matrix = rng.integers(0, q, (k, n)) * (rng.random((k, n)) < rng.choice([0.2, 0.5, 1]))
     matrix[0, 0] = 1
     return echelon(field_of(q), matrix.astype(field_of(q).dtype))
 
 
 @pytest.fixture
-def several_sets(monkeypatch):
+def eager(monkeypatch):
     """Make sweeps free to set up, so that small codes use several sets, on three threads."""
     monkeypatch.setattr(plans, "_SETUP", 0.0)
     monkeypatch.setattr(listing, "_WORTH_THREADS", 0.0)
@@ -40,37 +54,78 @@ def several_sets(monkeypatch):
     plans._sweep.cache_clear(), plans.plan.cache_clear()
 
 
+def plain_levels(space):
+    """For each weight, the words outside the span of all lighter words."""
+    field, words = space.field, all_words(space.field.q, space.rows)
+    weights, levels = np.count_nonzero(words, axis=1), {}
+    for w in np.unique(weights[1:]).tolist():
+        lighter = echelon(field, words[weights < w])
+        level = words[weights == w]
+        if len(level := level[remainder(field, level, lighter.rows, lighter.pivots).any(axis=1)]):
+            levels[w] = sorted(set(spelled(field, level)))
+    return levels
+
+
+def listed(space, levels):
+    return {w: spelled(space.field, level.spelled(space.n)) for w, level in levels.items()}
+
+
 @pytest.mark.parametrize(("q", "k"), SHAPES)
-def test_levels_are_complete_and_cut_where_the_counts_say(q, k, several_sets):
-    rng, used_several = np.random.default_rng(q), 0
-    for _ in range(40):
-        space = random_space(rng, q, k)
-        words = all_words(q, space.rows)
-        weights = np.count_nonzero(words, axis=1)
-        lister = Lister(space)
-        lister.enough, lister.most = rng.choice([3, 30, 10**6]), rng.choice([8, 50, 10**6])
-        above = int(rng.choice([0, 0, np.sort(weights)[1]]))
-        for weight in rng.integers(
-            above, min(space.n, above + weights[1:].min() + 5), 3, endpoint=True
-        ).tolist():
-            expected, total, reach, crowded = {}, 0, weight, False
-            for w in range(above + 1, weight + 1):
-                level = sorted(set(spelled(space.field, words[weights == w])))
-                total += len(level)
-                if total > lister.most:
-                    reach, crowded = w - 1, True
+@pytest.mark.parametrize("way", [Sweeps, Cosets, Flats, Clusters])
+def test_each_way_lists_exactly_the_levels(way, q, k, eager, monkeypatch):
+    rng, seen, several = np.random.default_rng(q), 0, 0
+    if way is Clusters and q > 2:
+        q, k = 2, 4 + q % 7
+    for trial in range(24):
+        space = random_space(rng, q, k, short=way is not Sweeps)
+        if space.k == space.n or (way is Flats and space.k < 2):
+            continue
+        monkeypatch.setattr(cosets, "_LARGEST_TABLE", [1, 300, 10**5][trial % 3])
+        cosets._plan.cache_clear()
+        expected, lister = plain_levels(space), Lister(space)
+        lister.ways, lister.enough = [way(space)], rng.choice([3, 30, 10**6])
+        heaviest = min(space.n, 32)
+        while way is Cosets and comb(space.n, heaviest // 2) * (q - 1) ** (heaviest - 1) > 1e7:
+            heaviest -= 1
+        above = 0
+        while above < (heaviest := space.n if way is Sweeps else heaviest):
+            weight = min(heaviest, above + int(rng.choice([1, 2, 5, 50])))
+            wanted, end = {}, weight
+            for w in sorted(w for w in expected if above < w <= weight):
+                wanted[w] = expected[w]
+                if sum(map(len, wanted.values())) >= lister.enough:
+                    end = w
                     break
-                expected |= {w: level} if level else {}
-                if total >= lister.enough:
-                    reach = w
-                    break
-            levels = lister.levels(above, weight)
-            assert {w: spelled(space.field, v) for w, v in levels.words.items()} == expected
-            assert (levels.reach, levels.crowded) == (reach, crowded)
-            assert levels.cut == (crowded or total >= lister.enough)
-        assert not (weights % lister.divisor).any()
-        used_several += lister._sets is not None
-    assert used_several
+            levels, above = lister.levels(above, weight)
+            assert (listed(space, levels), above) == (wanted, end)
+            assert lister.spans(above) == (above >= max(expected))
+            seen += len(levels)
+        assert not any(w % lister.divisor for w in expected)
+        several += way is not Sweeps or lister.ways[0]._sets is not None
+    cosets._plan.cache_clear()
+    assert seen and several
+
+
+def test_the_ways_agree_on_long_sparse_codes():
+    """Their syndromes take several machine words, and their checks are really sparse."""
+    for code in disguise([surface_codes(13, 12, 3)[0], surface_codes(13, 12, 3)[1].dual()]):
+        space, found = echelon(field_of(2), code.generator_matrix()), []
+        for way in (Sweeps, Cosets, Clusters):
+            lister = Lister(space)
+            lister.ways, lister.enough = [way(space)], 10**6
+            found.append(listed(space, lister.levels(0, 5)[0]))
+        assert found[0] == found[1] == found[2] and {2, 4} <= set(found[0])
+
+
+def test_a_level_too_large_to_keep_is_a_limit_and_loses_no_lighter_one(monkeypatch, eager):
+    space = compact(direct_sum(self_dual_code(2), doubly_even_code(24, seed=3)))[0]
+    expected = plain_levels(space)
+    monkeypatch.setattr(listing, "_MOST_WORDS", len(expected[2]) + 1)
+    lister = Lister(space)
+    with pytest.raises(LimitError, match="too many"):
+        lister.levels(0, 26)
+    levels = listed(space, lister.levels(0, lister.reach)[0])
+    assert levels == {w: words for w, words in expected.items() if w <= lister.reach} != {}
 
 
 @pytest.mark.parametrize(
@@ -96,6 +151,7 @@ def test_a_long_sample_holds_exactly_the_lightest_words(q, n):
     sampler = Sampler(space, n, seed=1)
     sampler.run(2e7, np.zeros(1, np.int64))
     sampled = {w: spelled(space.field, sampler.words(w)) for w in sampler.counts()}
-    assert sampled == {
-        w: spelled(space.field, v) for w, v in Lister(space).levels(0, n).words.items()
-    }
+    words = all_words(q, space.rows)
+    weights = np.count_nonzero(words, axis=1)
+    assert sampled == {w: sorted(set(spelled(space.field, words[weights == w]))) for w in sampled}
+    assert min(sampled) == weights[1:].min() and sum(map(len, sampled.values())) >= n

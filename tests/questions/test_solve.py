@@ -10,8 +10,6 @@ from sympy.combinatorics import Permutation, PermutationGroup
 
 from equivsolve import Code, Status, automorphisms, solve, witnesses
 from equivsolve.algebra.field import field_of
-from equivsolve.questions import fewest_moves
-from equivsolve.search import cosets
 
 SIZES = [(2, 6), (2, 8), (3, 6), (3, 7), (4, 6), (5, 6)]
 SCALED_SIZES = [(2, 6), (3, 5), (3, 6), (4, 5), (5, 4), (8, 3), (9, 3)]
@@ -69,7 +67,7 @@ def moves(witness):
 
 
 @pytest.mark.parametrize(("notion", "q", "n"), SETTINGS)
-def test_witness_sets_under_side_constraints(notion, q, n, monkeypatch):
+def test_witness_sets_under_side_constraints(notion, q, n):
     rng = np.random.default_rng([2, q, n])
     for trial in range(24):
         pairs = small_pairs(rng, q, n, notion, 1 + (trial % 4 == 3))
@@ -89,12 +87,9 @@ def test_witness_sets_under_side_constraints(notion, q, n, monkeypatch):
             listed = list(witnesses(*pairs[0], **options))
             assert len(listed) == len(expected) and set(listed) == expected
         if expected and trial % 2:
-            for scanned in (1e9, 0):  # by looking at every witness, and by CP-SAT
-                monkeypatch.setattr(fewest_moves, "_SCANNED_ENTRIES", scanned)
-                monkeypatch.setattr(cosets, "_TABLE_ENTRIES", 10 * trial)
-                best = solve(*pairs[0], fewest_moves=True, **options)
-                check(best, expected)
-                assert best.minimal and moves(best.witness) == min(map(moves, expected))
+            best = solve(*pairs[0], fewest_moves=True, **options)
+            check(best, expected)
+            assert best.minimal and best.cost == moves(best.witness) == min(map(moves, expected))
 
 
 def generated_order(group, q, n):

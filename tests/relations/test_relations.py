@@ -22,10 +22,11 @@ from equivsolve.instances import (
 from equivsolve.levels.sampling import Sampler
 from equivsolve.parts.fingerprints import RUNGS, fingerprint
 from equivsolve.parts.reduction import take_apart
-from equivsolve.relations import words as word_relations
+from equivsolve.relations.catalogue import first_steps, steps_after
 from equivsolve.relations.side import Side
+from equivsolve.schedule import hints, schedule
 from equivsolve.schedule.methods import METHODS, Method
-from equivsolve.search import schedule, search
+from equivsolve.search import search
 from equivsolve.search.node import Node
 
 NOTIONS = ["permutation", "monomial"]
@@ -33,18 +34,17 @@ NOTIONS = ["permutation", "monomial"]
 
 def every_step(a, b, most=70):
     """Take steps breadth first on both sides, and give what each built."""
-    queue = list(METHODS["auto"].first_steps(a, 0))
+    queue = list(first_steps(a))
     for step in queue:
         if step.cost(a) < 1e9:
             yield step.on(a), step.on(b)
             if len(queue) < most:
-                queue += step.then(a)
+                queue += steps_after(a, step)
 
 
 @pytest.mark.parametrize("notion", NOTIONS)
 @pytest.mark.parametrize("q", [2, 3, 4, 5, 8, 9])
-def test_each_relation_moves_with_the_witness(q, notion, monkeypatch):
-    monkeypatch.setattr(word_relations, "_FEW", 1)
+def test_each_relation_moves_with_the_witness(q, notion):
     rng, useful = np.random.default_rng(q), Counter()
     for trial in range(10):
         n = int(rng.integers(6, 14 if q < 4 else 9))
@@ -58,25 +58,30 @@ def test_each_relation_moves_with_the_witness(q, notion, monkeypatch):
         move = random_map(rng, q, code.n, notion)
         images = np.array(move.permutation)
         colours = rng.integers(0, 1 + trial % 3, code.n).astype(np.uint64)
-        a = Side.of([code], notion == "monomial", colours)
-        b = Side.of([move.apply(code)], notion == "monomial", colours[np.argsort(images)])
+        codes = [code, *[Code.from_generator(small_matrix(rng, q, code.n), q)] * (trial % 5 == 2)]
+        a = Side.of(codes, notion == "monomial", colours)
+        b = Side.of(
+            [move.apply(one) for one in codes], notion == "monomial", colours[np.argsort(images)]
+        )
         for mine, theirs in every_step(a, b):
             assert mine.fact == theirs.fact
             for left, right in zip(mine.relations, theirs.relations, strict=True):
-                source, target = Node(a.colours, [left], bool), Node(b.colours, [right], bool)
+                source, target = Node(a.colours, [left]), Node(b.colours, [right])
+                before = len(set(colours))
                 for i in rng.permutation(code.n)[: code.n // 2 + 2]:
-                    before = source.cells
                     assert source.agrees(target)
                     assert np.array_equal(target.colours[images], source.colours)
                     useful[type(left).__name__] += source.cells > before
-                    source, target = source.fix(i), target.fix(images[i])
+                    before = source.cells + (source.sizes[i] > 1)
+                    source, target = source.fix(int(i)), target.fix(int(images[i]))
     wanted = {"Words", "_Through", "Pairs", "Span", "Partition"}
     wanted |= (
         {"Projector", "PinnedProjector", "Differences"}
         if notion == "permutation" or q <= 4
         else set()
     )
-    wanted |= {"Ratios"} if notion == "monomial" and q > 2 else set()
+    wanted |= {"CrossRatios"} if notion == "monomial" and q > 2 else set()
+    wanted |= {"SetMarks"} if notion == "monomial" and q > 4 else set()
     assert set(+useful) >= wanted
 
 
@@ -98,7 +103,8 @@ def only(kinds):
         [],
         ["Words", "_Through"],
         ["Pairs"],
-        ["Ratios"],
+        ["CrossRatios"],
+        ["SetMarks"],
         ["Span"],
         ["Partition"],
         ["Projector"],
@@ -138,15 +144,15 @@ def test_answers_with_each_relation_alone_and_symmetry_at_once(kinds, monkeypatc
 def test_misleading_rows_never_give_a_no(monkeypatch):
     monkeypatch.setattr(schedule.Schedule, "_take", only(["Span"]))
     tried = []
-    original = schedule.supplied_rows
+    original = hints.SuppliedRows._hints
     monkeypatch.setattr(
-        schedule, "supplied_rows", lambda a, b: tried.append(original(a, b)) or tried[-1]
+        hints.SuppliedRows, "_hints", lambda self: tried.append(original(self)) or tried[-1]
     )
     monkeypatch.setattr(schedule, "_LEAST_SEARCH", 1e7)
     code = doubly_even_code(16, seed=1)
     for seed in range(8):
         assert solve(disguise(code, seed=seed), disguise(code, seed=seed + 100))
-    assert any(hint[0] for hint in tried)
+    assert any(hint[0] for [hint], _ in tried)
 
 
 @pytest.mark.parametrize("q", [2, 3, 13])
@@ -159,7 +165,8 @@ def test_samples_that_miss_words_never_give_a_no(q, monkeypatch):
         return np.roll(words, len(asked), axis=1)  # not even codewords any more
 
     def sampling_first(self, task):
-        return price(self, task) if asked else task.cost / 1e6 if task.step is None else 1e30
+        is_guess = isinstance(task.work, hints.Guess)
+        return price(self, task) if asked else task.cost / 1e6 if is_guess else 1e30
 
     monkeypatch.setattr(Sampler, "words", lossy)
     monkeypatch.setattr(schedule.Schedule, "_price", sampling_first)
@@ -170,7 +177,7 @@ def test_samples_that_miss_words_never_give_a_no(q, monkeypatch):
         assert result and asked and "hint" not in result.relations[-1]
 
 
-@pytest.mark.parametrize(("q", "n"), [(2, 120), (31, 24)])
+@pytest.mark.parametrize(("q", "n"), [(2, 120), (31, 44)])
 def test_samples_find_witnesses(q, n):
     code = doubly_even_code(n) if q == 2 else self_dual_code(n, q)
     assert "sampled words" in solve(code, disguise(code)).relations[-1]

@@ -26,6 +26,7 @@ from equivsolve.instances import (
     hamming_code,
     quadratic_residue_code,
     random_code,
+    reed_muller_code,
 )
 from equivsolve.runtime import limits
 from equivsolve.runtime.limits import Abandoned, Budget, checkpoint, require_memory
@@ -73,14 +74,19 @@ def test_a_list_cut_short_raises(ticking):
     code = quadratic_residue_code(23)
     listed = witnesses(code, code, time_limit=3000)
     assert next(listed)
-    with pytest.raises(LimitError):
-        list(listed)
+    for _ in range(2):  # and again, or a caller who retries would take it for the end
+        with pytest.raises(LimitError):
+            list(listed)
 
 
-def test_fewest_moves_cut_short_keeps_its_witness(ticking):
-    code = quadratic_residue_code(23)
-    result = solve(code, disguise(code), fewest_moves=True, time_limit=1500)
-    assert result and result.minimal is False
+def test_a_cost_cut_short_keeps_the_best_so_far(ticking):
+    code, outcomes = reed_muller_code(1, 4), []
+    for limit in (*range(30, 300, 6), 10**6):
+        if (result := solve(code, disguise(code), fewest_moves=True, time_limit=limit)).witness:
+            assert result.cost == sum(i != j for i, j in enumerate(result.permutation))
+            outcomes.append((result.minimal, -result.cost))
+    assert outcomes == sorted(outcomes) and len({cost for _, cost in outcomes}) > 1
+    assert {minimal for minimal, _ in outcomes} == {False, True}
 
 
 def test_too_little_memory_gives_unknown():
@@ -125,6 +131,7 @@ def test_growth_is_noticed_and_work_goes_on_once_it_is_dropped(process, ticking)
 
 
 def test_real_memory_is_seen():
+    limits.give_back()  # or what earlier tests have freed could make up for the growth
     with Budget(memory_limit=60_000_000).active():
         require_memory(40_000_000, "the first")
         first = b"x" * 40_000_000
