@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from equivsolve.questions.groups import Group, automorphisms
     from equivsolve.questions.solving import solve, witnesses
     from equivsolve.result import Result, Status
+    from equivsolve.stabiliser import StabiliserCode
+    from equivsolve.table import LookupTable
     from equivsolve.verifier import verify
     from equivsolve.witness import Notion, Witness
 
@@ -24,8 +26,10 @@ __all__ = [
     "Group",
     "InputError",
     "LimitError",
+    "LookupTable",
     "Notion",
     "Result",
+    "StabiliserCode",
     "Status",
     "Witness",
     "automorphisms",
@@ -55,6 +59,8 @@ _HOMES = {
     "Status": "result",
     "solve": "questions.solving",
     "witnesses": "questions.solving",
+    "StabiliserCode": "stabiliser",
+    "LookupTable": "table",
     "verify": "verifier",
     "Notion": "witness",
     "Witness": "witness",

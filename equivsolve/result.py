@@ -5,6 +5,7 @@ from enum import StrEnum
 from textwrap import shorten
 
 from equivsolve.errors import LimitError
+from equivsolve.table import Affine
 from equivsolve.witness import Notion, Witness
 
 
@@ -25,7 +26,7 @@ class Result:
     basis: str | None = None
     """The basis by which the witness passed mutual reduction."""
     swapped: bool = False
-    """Whether the witness exchanges the two codes of a CSS pair."""
+    """Whether the witness exchanges X and Z: the two codes of a pair, or a stabiliser's halves."""
     minimal: bool | None = None
     """With `cost` or `fewest_moves`: true once it is proved that no witness costs less."""
     relations: tuple[str, ...] = field(default=(), compare=False)
@@ -50,6 +51,14 @@ class Result:
     @property
     def frobenius(self) -> int | None:
         return self.witness.frobenius if self.witness else None
+
+    @property
+    def cliffords(self) -> tuple[str, ...] | None:
+        return self.witness.cliffords if self.witness else None
+
+    @property
+    def affine(self) -> Affine | None:
+        return self.witness.affine if self.witness else None
 
     def __bool__(self) -> bool:
         if self.status is Status.UNKNOWN:

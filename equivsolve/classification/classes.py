@@ -5,27 +5,24 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import lru_cache
 from os import PathLike
 
-import numpy as np
-
-from equivsolve.algebra.field import field_of
 from equivsolve.classification.dispatch import JOURNAL_FORMAT, Dispatcher
 from equivsolve.classification.rounds import Rounds
 from equivsolve.classification.sifting import Settings
-from equivsolve.code import Code
 from equivsolve.errors import InputError
-from equivsolve.questions.problem import BACKENDS, Problem, as_notion, one_of, together
+from equivsolve.questions.problem import BACKENDS, as_notion, one_of
 from equivsolve.runtime.journal import Journal
 from equivsolve.runtime.limits import Budget, checkpoint
 from equivsolve.runtime.workers import Workers
+from equivsolve.subjects.composition import composed, identity
+from equivsolve.subjects.kinds import Subject, check_notion, check_swap
 from equivsolve.witness import Notion, Witness
 
 
 @dataclass(frozen=True, slots=True)
 class EquivalenceClass:
-    representative: Code
+    representative: Subject
     """The catalogue's entry if there is one, and otherwise the first member."""
     members: tuple[int, ...]
     """Places in `codes`, in rising order."""
@@ -67,10 +64,11 @@ class Classification:
 
 
 def classify(
-    codes: Iterable[Code],
+    codes: Iterable[Subject],
     *,
-    against: Iterable[Code] = (),
+    against: Iterable[Subject] = (),
     notion: str = "permutation",
+    swap: bool = False,
     backend: str = "sat",
     time_limit: float | None = None,
     memory_limit: int | None = None,
@@ -83,14 +81,19 @@ def classify(
     `against` is a catalogue in which each class is looked up. `time_limit`, in seconds, and
     `memory_limit`, in bytes, are for one comparison. The work runs in `jobs` processes, by default
     one for each core, or on the Dask cluster at `scheduler`. Finished work is appended to the file
-    `journal`, and the same call resumes from it.
+    `journal`, and the same call resumes from it. For stabiliser codes, `swap` also allows a
+    Hadamard on all qubits.
     """
     Budget(time_limit, memory_limit)  # refuses bad limits before any work is done
     seconds = None if time_limit is None else float(time_limit)
     backend = one_of("backend", backend, BACKENDS)
-    settings = Settings(as_notion(notion), backend, seconds, memory_limit)
+    settings = Settings(as_notion(notion), backend, seconds, memory_limit, bool(swap))
     catalogue = _listed(against)
     everything = catalogue + _listed(codes)
+    for code in everything:
+        check_notion(code, settings.notion)
+        if swap:
+            check_swap(code)
     with (
         Workers(jobs, scheduler) as workers,
         nullcontext() if journal is None else Journal(journal, JOURNAL_FORMAT) as log,
@@ -102,23 +105,23 @@ def classify(
     return Classification(classes, undecided, dispatcher.resumed)
 
 
-def _listed(codes: Iterable[Code]) -> list[Code]:
+def _listed(codes: Iterable[Subject]) -> list[Subject]:
     if not isinstance(codes, Iterable) or isinstance(codes, str):
         raise InputError(f"expected a list of codes, not {type(codes).__name__}; see read_codes")
-    return [together([code])[0] for code in codes]
+    return list(codes)
 
 
 def _gathered(
-    codes: list[Code], catalogue: int, rounds: Rounds, notion: Notion
+    codes: list[Subject], catalogue: int, rounds: Rounds, notion: Notion
 ) -> tuple[tuple[EquivalenceClass, ...], tuple[Undecided, ...]]:
     links = rounds.links
     members = defaultdict(list)
     for place, code in enumerate(codes):
         checkpoint()
-        root, witness = links.get(place) or (place, _identity(code.n, notion))
+        root, witness = links.get(place) or (place, identity(code, notion))
         if root in links:  # links point backwards, so the next one already ends at a representative
             root, onward = links[root]
-            witness = _composed(Problem([code], [codes[root]], notion), witness, onward)
+            witness = composed(code, codes[root], witness, onward)
             links[place] = root, witness
         if place >= catalogue:
             members[root].append((place - catalogue, witness))
@@ -139,19 +142,3 @@ def _gathered(
         if i in members and j not in links
     )
     return tuple(classes), tuple(undecided)
-
-
-@lru_cache(maxsize=64)
-def _identity(n: int, notion: Notion) -> Witness:
-    return Witness(tuple(range(n)), None if notion is Notion.PERMUTATION else (1,) * n)
-
-
-def _composed(problem: Problem, first: Witness, second: Witness) -> Witness:
-    """One map after the other, verified."""
-    gf, middle = field_of(problem.sources[0].q), np.array(first.permutation)
-    scalars = None
-    if first.scalars and second.scalars:
-        turned = gf.frobenius(np.array(first.scalars, gf.dtype), second.frobenius)
-        scalars = gf.multiply(turned, np.array(second.scalars, gf.dtype)[middle])
-    power = (first.frobenius + second.frobenius) % gf.m
-    return problem.witness(np.array(second.permutation)[middle], scalars, power)

@@ -11,11 +11,11 @@ from contextlib import suppress
 from typing import Any
 
 from equivsolve.classification.sifting import Group, Outcome, Settings, Task, given_up, sift, stamp
-from equivsolve.code import Code, supplied
 from equivsolve.runtime.journal import Journal
 from equivsolve.runtime.limits import checkpoint, phase
 from equivsolve.runtime.workers import Lost, Workers
-from equivsolve.verifier import verify
+from equivsolve.subjects.kinds import Subject, stored
+from equivsolve.verifier import is_of_notion, verify
 from equivsolve.witness import Notion, Witness
 
 JOURNAL_FORMAT = "equivsolve classify"
@@ -64,11 +64,9 @@ def _key(task: Task) -> str:
     digest = hashlib.sha256(repr((stamp(), task.settings)).encode())
     for group in task.groups:
         digest.update(repr((group.origins, group.rungs)).encode())
-        for code in group.codes:
-            digest.update(
-                repr((code.q, supplied(code).rows.shape, supplied(code).is_check)).encode()
-            )
-            digest.update(supplied(code).rows.tobytes())
+        for role, q, rows in map(stored, group.codes):
+            digest.update(repr((q, rows.shape, role)).encode())
+            digest.update(rows.tobytes())
     return digest.hexdigest()
 
 
@@ -78,7 +76,7 @@ def _checksum(key: str, outcomes: Any) -> str:
 
 def _record(key: str, outcomes: Iterable[Outcome]) -> dict[str, Any]:
     plain = [
-        ([(i, j, w.permutation, w.scalars, w.frobenius) for i, j, w in links], undecided, keys)
+        ([(i, j, *vars(witness).values()) for i, j, witness in links], undecided, keys)
         for links, undecided, keys in outcomes
     ]
     return {"key": key, "outcomes": plain, "checksum": _checksum(key, plain)}
@@ -94,7 +92,7 @@ def _restored(record: dict[str, Any], task: Task) -> list[Outcome] | None:
             for links, undecided, keys in record["outcomes"]
         ]
         if all(
-            0 <= j < i and _holds(group.codes[i], group.codes[j], witness, task.settings.notion)
+            0 <= j < i and _holds(group.codes[i], group.codes[j], witness, task.settings)
             for group, outcome in zip(task.groups, outcomes, strict=True)
             for i, j, witness in outcome.links
         ):
@@ -102,8 +100,8 @@ def _restored(record: dict[str, Any], task: Task) -> list[Outcome] | None:
     return None
 
 
-def _holds(a: Code, b: Code, witness: Witness, notion: Notion) -> bool:
+def _holds(a: Subject, b: Subject, witness: Witness, settings: Settings) -> bool:
     checkpoint()
-    if (witness.scalars is None) != (notion is Notion.PERMUTATION):
+    if (witness.scalars is not None) != (settings.notion in (Notion.MONOMIAL, Notion.SEMILINEAR)):
         return False
-    return (notion is Notion.SEMILINEAR or not witness.frobenius) and verify(a, b, witness)
+    return is_of_notion(witness, settings.notion, settings.swap) and verify(a, b, witness)

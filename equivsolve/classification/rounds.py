@@ -17,8 +17,8 @@ from typing import TypeVar
 
 from equivsolve.classification.dispatch import Dispatcher
 from equivsolve.classification.sifting import CHEAP_RUNGS, Group, Outcome
-from equivsolve.code import Code, supplied
 from equivsolve.parts.fingerprints import RUNGS
+from equivsolve.subjects.kinds import Subject, order_of_field, stored
 from equivsolve.witness import Witness
 
 _T = TypeVar("_T")
@@ -37,9 +37,9 @@ class _Bucket:
 class Rounds:
     """Codes are named by their places. Those before `catalogue` are there only to be looked up."""
 
-    def __init__(self, codes: Sequence[Code], catalogue: int, dispatcher: Dispatcher) -> None:
+    def __init__(self, codes: Sequence[Subject], catalogue: int, dispatcher: Dispatcher) -> None:
         self._codes, self._dispatcher = codes, dispatcher
-        self._weight = [_weight(code.q, *supplied(code).rows.shape) for code in codes].__getitem__
+        self._weight = [_weight(q, *rows.shape) for _, q, rows in map(stored, codes)].__getitem__
         self._origins = list(range(len(codes)))
         self._new_origins = count(len(codes))
         self._wanted = [place >= catalogue for place in range(len(codes))]
@@ -57,7 +57,7 @@ class Rounds:
     def _survey(self) -> list[_Bucket]:
         shapes = defaultdict(list)
         for place, code in enumerate(self._codes):
-            shapes[code.q, code.n].append(place)
+            shapes[type(code), order_of_field(code), code.n].append(place)
         buckets = [_Bucket([], places, 0) for places in shapes.values()]
         buckets = [bucket for bucket in buckets if self._is_open(bucket)]
         chunks = [chunk for bucket in buckets for chunk in _cut(bucket.pending, self._weight, 1)]
@@ -118,7 +118,7 @@ class Rounds:
         batches = _cut(range(len(groups)), weights.__getitem__, 1)
         return self._dispatcher.run([[groups[g] for g in batch] for batch in batches], doing)
 
-    def _at(self, places: list[int]) -> list[Code]:
+    def _at(self, places: list[int]) -> list[Subject]:
         return [self._codes[place] for place in places]
 
 

@@ -11,17 +11,18 @@ from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from equivsolve.algebra.field import field_of
-from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
 from equivsolve.parts.fingerprints import RUNGS, fingerprint
 from equivsolve.parts.matching import match
 from equivsolve.parts.reduction import Part
 from equivsolve.questions.finding import prepared
-from equivsolve.questions.problem import Problem, make_engine
-from equivsolve.relations.side import MismatchError, Side
+from equivsolve.questions.problem import make_engine, side_of
+from equivsolve.relations.side import MismatchError
 from equivsolve.runtime.journal import source_digest
 from equivsolve.runtime.limits import Budget, checkpoint
+from equivsolve.subjects.choice import encode, swaps
+from equivsolve.subjects.encoding import Encoding
+from equivsolve.subjects.kinds import Subject
 from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
@@ -35,12 +36,13 @@ class Settings:
     backend: str
     time_limit: float | None
     memory_limit: int | None
+    swap: bool = False
 
 
 class Group(NamedTuple):
-    """Codes of one length and field."""
+    """Codes of one kind, length and field."""
 
-    codes: list[Code]
+    codes: list[Subject]
     origins: list[int]  # two codes of one origin need not be compared
     rungs: int  # how many rungs go into the keys of the outcome; 0 for no keys
 
@@ -78,6 +80,14 @@ def given_up(group: Group, reason: str) -> Outcome:
     return Outcome([], undecided, [None] * len(group.codes))
 
 
+class _Form(NamedTuple):
+    """One of the forms that a witness may give a code before it moves any coordinate."""
+
+    encoding: Encoding
+    power: int
+    part: Part
+
+
 class _Held:
     """A code with all that has been worked out about it: levels, fingerprints, automorphisms."""
 
@@ -87,12 +97,18 @@ class _Held:
         self._marks: dict[int, int | None] = {}
 
     @cached_property
-    def conjugates(self) -> list[Part]:
-        notion, engine = self._settings.notion, make_engine()
-        powers = range(field_of(self.code.q).m if notion is Notion.SEMILINEAR else 1)
-        scaled = notion is not Notion.PERMUTATION
-        side = Side.of([self.code], scaled)
-        return [prepared(engine, side.conjugate(power)) for power in powers]
+    def encodings(self) -> list[Encoding]:
+        notion = self._settings.notion
+        return [encode([self.code], notion, each) for each in swaps(notion, self._settings.swap)]
+
+    @cached_property
+    def forms(self) -> list[_Form]:
+        engine = make_engine()
+        return [
+            _Form(encoding, power, prepared(engine, side.conjugate(power)))
+            for encoding, side in zip(self.encodings, map(side_of, self.encodings), strict=True)
+            for power in encoding.powers()
+        ]
 
     def mark(self, rung: int) -> int | None:
         """An invariant, or None if it was out of reach, which says nothing about the code.
@@ -103,8 +119,8 @@ class _Held:
         if rung not in self._marks:
             self._marks[rung] = None
             with _limited(None, self._settings.memory_limit):
-                # A semilinear map permutes the conjugates, so their order must not count.
-                marks = sorted(fingerprint(part, rung) for part in self.conjugates)
+                # A witness permutes the forms, so their order must not count.
+                marks = sorted(fingerprint(form.part, rung) for form in self.forms)
                 self._marks[rung] = hash(tuple(marks))
         return self._marks[rung]
 
@@ -145,14 +161,15 @@ def _sift(group: Group, settings: Settings) -> Outcome:
 def _compare(held: _Held, other: _Held, settings: Settings) -> Witness | str | None:
     """A verified witness, None if there is none, or the reason why it is not known."""
     with _limited(settings.time_limit, settings.memory_limit) as reasons:
-        problem = Problem([held.code], [other.code], settings.notion)
-        if problem.difference():
+        possible = [each for each in held.encodings if not each.difference(other.encodings[0])]
+        if not possible:
             return None
-        engine, target = make_engine("auto", settings.backend), other.conjugates[0]
-        for power, source in enumerate(held.conjugates):
+        engine, target = make_engine("auto", settings.backend), other.forms[0]
+        for encoding, power, part in (form for form in held.forms if form.encoding in possible):
             with suppress(MismatchError):
-                permutation = match(engine, source, target)
-                return problem.completed(source.side, target.side, permutation, power)
+                moves = match(engine, part, target.part)
+                scalars = part.side.scalars(target.part.side, moves) if encoding.scaled else None
+                return encoding.witness(target.encoding, moves, scalars, power)
         return None
     return reasons[0]
 

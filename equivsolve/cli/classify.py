@@ -18,6 +18,7 @@ from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
 from equivsolve.formats.files import write_atomically
 from equivsolve.runtime.limits import checkpoint
+from equivsolve.subjects.kinds import described, parameters
 
 _MOST_ECHOES = 10
 
@@ -187,9 +188,7 @@ class _Report:
         return {
             "representative": self._representative(found),
             "in_catalogue": found.entry is not None,
-            "q": code.q,
-            "n": code.n,
-            "k": code.k,
+            **parameters(code),
             "members": [
                 {"code": self.codes[i].label, **witness_json(witness, self.codes[i].code)}
                 for i, witness in zip(found.members, found.witnesses, strict=True)
@@ -224,7 +223,7 @@ class _Report:
             code, known = found.representative, found.entry is not None
             yield (
                 f"class {number}: {self._representative(found)}{' in the catalogue' * known}, "
-                f"[{code.n},{code.k}] over GF({code.q}), {_counted(len(found.members), 'member')}"
+                f"{described(code)}, {_counted(len(found.members), 'member')}"
             )
             pairs = list(zip(found.members, found.witnesses, strict=True))
             for member, witness in pairs if known else pairs[1:]:

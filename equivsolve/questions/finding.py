@@ -84,16 +84,17 @@ class Finder:
             else:
                 return problem.completed(source, self.target, permutation, power)
         if len(set(self._reasons.values())) == 1:
-            return self._reasons[0]
+            legend = problem.source.legend
+            return self._reasons[0] + f" ({legend})" * bool(legend)
         return "; ".join(f"with Frobenius power {f}, {r}" for f, r in sorted(self._reasons.items()))
 
     def cheaper(self, prices: Prices) -> Iterator[Witness]:
         """Allowed witnesses, among them one of least cost. There must be a `first` one."""
-        problem = self.problem
+        problem, width = self.problem, self.problem.source.width
 
         def within_demands(coordinates: Array, images: Array) -> Array:
             permitted = problem.allowed.permits(coordinates, images)
-            return np.where(permitted, prices(coordinates, images), inf)
+            return np.where(permitted, prices(coordinates // width, images // width), inf)
 
         best = inf
         for power, source, one in self.matches():

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log10
 
 import numpy as np
 
-from equivsolve.code import Code
 from equivsolve.errors import LimitError
 from equivsolve.questions.finding import Finder
 from equivsolve.questions.problem import Problem, listed, make_engine
 from equivsolve.relations.side import Side
 from equivsolve.runtime.limits import Budget, require_memory
+from equivsolve.subjects.choice import swaps
+from equivsolve.subjects.kinds import Subject, check_swap
 from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.witness import Witness
 
@@ -38,16 +39,22 @@ class Group:
 
 
 def automorphisms(
-    code: Code,
+    code: Subject,
     *,
     notion: str = "permutation",
-    also: Iterable[Code] = (),
+    also: Iterable[Subject] = (),
+    swap: bool = False,
     backend: str = "sat",
     time_limit: float | None = None,
     memory_limit: int | None = None,
 ) -> Group:
-    """The maps that carry the code, and each code in `also`, onto itself. Each is verified."""
+    """The maps that carry the code, and each code in `also`, onto itself. Each is verified.
+
+    For a stabiliser code, `swap` also counts those with a Hadamard on all qubits.
+    """
     problem = Problem.stated([(one, one) for one in (code, *listed(also))], notion)
+    if swap:
+        check_swap(code)
     finder = Finder(make_engine("auto", backend), problem)
     found: list[Witness] = []
     side, order = None, None
@@ -63,7 +70,10 @@ def automorphisms(
             powers = sorted(finder.matches()) if len(problem.powers()) > 1 else []
             for power, source, permutation in powers[1:2]:
                 found.append(problem.completed(source, side, permutation, power))
-            order = permutations * (code.q - 1) ** len(scalings) * max(1, len(powers))
+            exchanges = list(_exchanges(finder, swap))
+            found += exchanges
+            order = permutations * (side.field.q - 1) ** len(scalings) * max(1, len(powers))
+            order *= 1 + len(exchanges)
     except (LimitError, MemoryError) as error:
         reason = f"only a subgroup: {str(error) or 'memory ran out'}"
         if side and not found:
@@ -86,6 +96,14 @@ def group_of(n: int, found: list[Witness], order: int | None, reason: str) -> Gr
 def _moving(finder: Finder) -> Iterator[Witness]:
     for permutation in finder.generators():
         yield finder.problem.completed(finder.target, finder.target, permutation, 0)
+
+
+def _exchanges(finder: Finder, swap: bool) -> Iterator[Witness]:
+    """One automorphism that exchanges X and Z, if there is any. They are then half the group."""
+    if True in swaps(finder.problem.notion, swap):
+        found = Finder(finder.engine, replace(finder.problem, swapped=True)).first()
+        if isinstance(found, Witness):
+            yield found
 
 
 def _scalings(problem: Problem, side: Side) -> Iterator[Witness]:

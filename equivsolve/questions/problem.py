@@ -3,21 +3,23 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from os import PathLike
 from typing import Any, TypeVar
 
-from equivsolve.algebra.field import field_of
-from equivsolve.code import Code
+import numpy as np
+
 from equivsolve.encoders.backends import solver_class
 from equivsolve.errors import InputError
 from equivsolve.questions.demands import Demands
 from equivsolve.relations.side import Side
 from equivsolve.runtime.jit import Array
-from equivsolve.runtime.limits import phase
+from equivsolve.runtime.limits import phase, require_memory
 from equivsolve.schedule.methods import METHODS
 from equivsolve.schedule.schedule import Engine
 from equivsolve.search.allowed import Allowed
-from equivsolve.verifier import verify
+from equivsolve.subjects.choice import encode
+from equivsolve.subjects.encoding import Encoding
+from equivsolve.subjects.kinds import Subject, check_notion, check_one_kind, order_of_field
+from equivsolve.table import LookupTable
 from equivsolve.witness import Notion, Witness
 
 _T = TypeVar("_T")
@@ -45,34 +47,39 @@ def listed(also: Iterable[_T]) -> list[_T]:
     return list(also)
 
 
-def together(codes: Sequence[Any]) -> list[Code]:
+def together(codes: Sequence[Any]) -> list[Subject]:
     """Codes that one map is to act on."""
-    for code in codes:
-        if isinstance(code, str | PathLike):
-            raise InputError(
-                f"expected a Code, not the text {str(code)[:80]!r}: use read_code for a file"
-            )
-        if not isinstance(code, Code):
-            raise InputError(
-                f"expected a Code, not {type(code).__name__}: use Code.from_generator or from_check"
-            )
-        if (code.n, code.q) != (codes[0].n, codes[0].q):
-            raise InputError(
-                f"codes under one map need one length and field, but one has length {codes[0].n} "
-                f"over GF({codes[0].q}) and another length {code.n} over GF({code.q})"
-            )
+    check_one_kind(codes)
+    if len(codes) > 1 and isinstance(codes[0], LookupTable):
+        raise InputError("also is for codes; lookup tables are compared one with one")
+    (n, q), *others = dict.fromkeys((code.n, order_of_field(code)) for code in codes)
+    if others:
+        raise InputError(
+            f"codes under one map need one length and field, but one has length {n} "
+            f"over GF({q}) and another length {others[0][0]} over GF({others[0][1]})"
+        )
     return list(codes)
+
+
+def side_of(encoding: Encoding, colours: Array | None = None) -> Side:
+    """`colours` are those of the subject's own positions."""
+    return Side.of(encoding.codes, encoding.scaled, encoding.colours(colours))
 
 
 @dataclass(frozen=True)
 class Problem:
-    sources: list[Code]
-    targets: list[Code]
+    sources: list[Subject]
+    targets: list[Subject]
     notion: Notion
     demands: Demands = field(default_factory=Demands)
+    """They speak of the subjects' own positions, such as qubits."""
+    swapped: bool = False
+    """Whether the witness is to exchange X and Z."""
 
     @classmethod
-    def stated(cls, pairs: Sequence[tuple[Code, Code]], notion: str, **demands: Any) -> "Problem":
+    def stated(
+        cls, pairs: Sequence[tuple[Subject, Subject]], notion: str, **demands: Any
+    ) -> "Problem":
         try:
             sources, targets = (together(codes) for codes in zip(*pairs, strict=True))
         except InputError:
@@ -80,28 +87,33 @@ class Problem:
         except (TypeError, ValueError) as error:
             raise InputError(f"also takes pairs of codes: {error}") from None
         a, b = sources[0], targets[0]
-        if a.q != b.q:
-            hint = "; rows of 0 and 1 are binary unless a field is given" * (2 in (a.q, b.q))
-            raise InputError(f"the codes are over different fields, GF({a.q}) and GF({b.q}){hint}")
-        return cls(sources, targets, as_notion(notion), Demands.stated((a.n, b.n), **demands))
+        check_one_kind([a, b])
+        check_notion(a, as_notion(notion))
+        if (p := order_of_field(a)) != (q := order_of_field(b)):
+            hint = "; rows of 0 and 1 are binary unless a field is given" * (2 in (p, q))
+            raise InputError(f"the codes are over different fields, GF({p}) and GF({q}){hint}")
+        return cls(sources, targets, Notion(notion), Demands.stated((a.n, b.n), **demands))
+
+    @cached_property
+    def source(self) -> Encoding:
+        return encode(self.sources, self.notion)
+
+    @cached_property
+    def target(self) -> Encoding:
+        return encode(self.targets, self.notion, self.swapped)
 
     @property
     def scaled(self) -> bool:
-        return self.notion is not Notion.PERMUTATION
+        return self.source.scaled
 
     def powers(self) -> range:
-        """The powers of the Frobenius automorphism that the notion allows."""
-        return range(field_of(self.sources[0].q).m if self.notion is Notion.SEMILINEAR else 1)
+        return self.source.powers()
 
     def difference(self) -> str | None:
         """A reason against any witness that needs no search."""
         with phase("echelon forms"):
-            for number, (a, b) in enumerate(zip(self.sources, self.targets, strict=True), 1):
-                which = f" of pair {number}" if len(self.sources) > 1 else ""
-                if a.n != b.n:
-                    return f"the lengths differ: {a.n} against {b.n}"
-                if a.k != b.k:
-                    return f"the dimensions{which} differ: {a.k} against {b.k}"
+            if difference := self.source.difference(self.target):
+                return difference
         if self.demands and self._coloured is None:
             return "no permutation of any kind has these known images, blocks and permitted images"
         return None
@@ -110,30 +122,29 @@ class Problem:
     def _coloured(self) -> tuple[Array, Allowed] | None:
         return self.demands.coloured(self.sources[0].n)
 
-    @property
+    @cached_property
     def allowed(self) -> Allowed:
         """What the colours of the sides leave unsaid of the demands."""
         assert self._coloured
-        return self._coloured[1]
+        allowed, width = self._coloured[1], self.source.width
+        if width == 1:
+            return allowed
+        rows = allowed.row.repeat(width)
+        bound = np.flatnonzero(rows >= 0)
+        require_memory(3 * len(bound) * len(rows), "the table of permitted images")
+        return Allowed.of(bound, allowed.images[rows[bound]].repeat(width, axis=1))
 
     def sides(self) -> tuple[Iterator[tuple[int, Side]], Side]:
         """The source under each power of the Frobenius automorphism, and the target."""
         assert self._coloured
-        source, target = (
-            Side.of(codes, self.scaled, colours)
-            for codes, colours in zip((self.sources, self.targets), self._coloured[0], strict=True)
-        )
+        source, target = map(side_of, (self.source, self.target), self._coloured[0])
         return ((power, source.conjugate(power)) for power in self.powers()), target
 
     def witness(self, permutation: Array, scalars: Array | None, power: int) -> Witness:
-        """The only way by which a witness leaves the search: through the verifier."""
-        entries = tuple(scalars.tolist()) if self.scaled and scalars is not None else None
-        witness = Witness(tuple(permutation.tolist()), entries, power)
+        """From a map between the sides, verified on the subjects and against the demands."""
         with phase("verification"):
-            pairs = zip(self.sources, self.targets, strict=True)
-            if not (
-                self.demands.hold(witness.permutation) and all(verify(*p, witness) for p in pairs)
-            ):
+            witness = self.source.witness(self.target, permutation, scalars, power)
+            if not self.demands.hold(witness.permutation):
                 raise RuntimeError("the search proposed a witness that failed verification")
         return witness
 

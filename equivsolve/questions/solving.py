@@ -17,20 +17,22 @@ from equivsolve.result import Result, Status
 from equivsolve.runtime.limits import Budget
 from equivsolve.schedule.methods import METHODS
 from equivsolve.schedule.schedule import Engine
-from equivsolve.verifier import basis_name
+from equivsolve.stabiliser import StabiliserCode
+from equivsolve.subjects.choice import swaps
+from equivsolve.subjects.kinds import Subject, check_swap
 from equivsolve.witness import Notion, Witness
 
 
 def solve(
-    a: Code,
-    b: Code,
+    a: Subject,
+    b: Subject,
     *,
     method: str = "auto",
     backend: str = "sat",
     time_limit: float | None = None,
     memory_limit: int | None = None,
     notion: str = "permutation",
-    also: Iterable[tuple[Code, Code]] = (),
+    also: Iterable[tuple[Subject, Subject]] = (),
     swap: bool = False,
     fix: Fixed = None,
     forbid: Iterable[tuple[int, int]] = (),
@@ -47,6 +49,8 @@ def solve(
     (i, j) that must not occur, and `blocks` pairs of sets that must correspond, all counting from
     0. `allow` is an n × n matrix with 1 where i may go to j. `cost` is one with the price of that,
     and asks for a witness of least total. `fewest_moves` is the price 1 for each coordinate moved.
+
+    For stabiliser codes the coordinates are qubits, and `swap` allows a Hadamard on all of them.
     """
     engine = make_engine(method, backend)
     pairs = [(a, b), *listed(also)]
@@ -65,11 +69,17 @@ def solve(
 def decide(
     engine: Engine, problem: Problem, swap: bool, costs: Costs | None, budget: Budget
 ) -> Result:
-    if engine.method is METHODS["direct"] and (problem.scaled or costs):
-        raise InputError("the method 'direct' finds only plain permutations, and not the best one")
-    if swap and len(problem.sources) != 2:
+    is_classical = isinstance(problem.sources[0], Code)
+    if engine.method is METHODS["direct"] and (not is_classical or problem.scaled or costs):
+        raise InputError(
+            "the method 'direct' finds only plain permutations of classical codes, "
+            "and not the best one"
+        )
+    if swap and not is_classical:
+        check_swap(problem.sources[0])
+    elif swap and len(problem.sources) != 2:
         raise InputError("swap exchanges the two codes of a pair, so it needs one further pair")
-    problems = [problem, replace(problem, targets=problem.targets[::-1])][: 1 + bool(swap)]
+    problems = [replace(problem, swapped=swapped) for swapped in swaps(problem.notion, swap)]
     result = None
     try:
         with budget.active():
@@ -98,7 +108,7 @@ def _results(engine: Engine, problems: list[Problem], costs: Costs | None) -> It
         if isinstance(found, str):
             reasons.append(found)
             continue
-        result = _equivalent(problem, found, problem is not problems[0])
+        result = _equivalent(problem, found)
         if not costs:
             yield result
             return
@@ -110,7 +120,7 @@ def _results(engine: Engine, problems: list[Problem], costs: Costs | None) -> It
     if best:
         yield replace(best, minimal=True)
         return
-    reason = "; with the two codes exchanged, ".join(reasons)
+    reason = f"; {problems[0].source.exchanged}, ".join(reasons)
     if engine.method is METHODS["direct"]:
         yield Result(
             Status.UNKNOWN,
@@ -120,28 +130,30 @@ def _results(engine: Engine, problems: list[Problem], costs: Costs | None) -> It
         return
     if problems[0].demands:
         reason = f"no witness meets the side constraints (one may exist without them): {reason}"
-    if not problems[0].scaled and problems[0].sources[0].q > 2 and not problems[0].difference():
-        more = " or 'semilinear'" * (field_of(problems[0].sources[0].q).m > 1)
+    field = field_of(problems[0].source.codes[0].q)
+    if not problems[0].scaled and field.q > 2 and not problems[0].difference():
+        more = " or 'semilinear'" * (field.m > 1)
         reason += f". The notion 'monomial'{more} also scales columns, and may answer otherwise"
+    if isinstance(problems[0].sources[0], StabiliserCode) and problems[0].notion == "permutation":
+        reason += ". The notion 'local-clifford' allows more, and may answer otherwise"
     yield Result(Status.NOT_EQUIVALENT, reason, notion=problems[0].notion)
 
 
-def _equivalent(problem: Problem, witness: Witness, swapped: bool) -> Result:
-    basis = basis_name(problem.sources)
-    reason = f"the witness passed mutual reduction to zero by the {basis}"
-    return Result(Status.EQUIVALENT, reason, witness, problem.notion, basis, swapped)
+def _equivalent(problem: Problem, witness: Witness) -> Result:
+    reason, basis = f"the witness passed {problem.source.criterion()}", problem.source.basis()
+    return Result(Status.EQUIVALENT, reason, witness, problem.notion, basis, problem.swapped)
 
 
 def witnesses(
-    a: Code,
-    b: Code,
+    a: Subject,
+    b: Subject,
     *,
     method: str = "auto",
     backend: str = "sat",
     time_limit: float | None = None,
     memory_limit: int | None = None,
     notion: str = "permutation",
-    also: Iterable[tuple[Code, Code]] = (),
+    also: Iterable[tuple[Subject, Subject]] = (),
     fix: Fixed = None,
     forbid: Iterable[tuple[int, int]] = (),
     blocks: Blocks = (),

@@ -1,0 +1,47 @@
+"""Functions as binary codes.
+
+An affine map between two graphs is a change of rows between the matrices with columns (1, x, F(x)),
+so it is a permutation between the codes that they span. It is an extended affine equivalence when
+it also keeps the code of (1, x). Maps that agree on the graph count as one witness.
+"""
+
+from equivsolve.algebra.field import field_of
+from equivsolve.code import Code
+from equivsolve.runtime.jit import Array
+from equivsolve.subjects.encoding import Encoding
+from equivsolve.table import LookupTable, graph_of, induced_affine
+from equivsolve.witness import Notion, Witness
+
+
+class Graph(Encoding):
+    def __init__(self, table: LookupTable, notion: Notion) -> None:
+        rows = graph_of(table)
+        matrices = [rows, rows[: 1 + table.input_bits]] if notion is Notion.EA else [rows]
+        super().__init__([table], notion, [Code(field_of(2), matrix) for matrix in matrices])
+        self.table = table
+        self.legend = (
+            "code 1 has the columns (1, x, F(x)) and code 2 (1, x)"
+            if notion is Notion.EA
+            else "the code has the columns (1, x, F(x))"
+        )
+
+    def difference(self, target: Encoding) -> str | None:
+        assert isinstance(target, Graph)
+        if (mine := self.table.input_bits) != (theirs := target.table.input_bits):
+            return f"the inputs differ in size: {mine} bits against {theirs}"
+        if (mine := self.codes[0].k - 1) != (theirs := target.codes[0].k - 1):
+            return f"the graphs span affine spaces of dimensions {mine} and {theirs}"
+        return None
+
+    def _translated(
+        self, target: Encoding, permutation: Array, scalars: Array | None, power: int
+    ) -> Witness:
+        assert isinstance(target, Graph)
+        images = tuple(permutation.tolist())
+        return Witness(images, affine=induced_affine(self.table, target.table, images))
+
+    def basis(self) -> None:
+        return None
+
+    def criterion(self) -> str:
+        return "a check of the affine map on every entry of the tables"

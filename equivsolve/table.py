@@ -1,0 +1,127 @@
+"""A function from bit strings to bit strings, and affine maps of its graph."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from operator import index
+from typing import NamedTuple
+
+import numpy as np
+
+from equivsolve.algebra.arrays import check_shape
+from equivsolve.algebra.echelon import echelon
+from equivsolve.algebra.field import field_of
+from equivsolve.errors import InputError
+from equivsolve.runtime.jit import Array
+
+MAX_OUTPUT_BITS = 32
+
+
+class LookupTable:
+    """The function x ↦ values[x]. Tables are immutable, and equal when their values are.
+
+    `output_bits` is by default the least that holds the values. No verdict depends on it.
+    """
+
+    def __init__(self, values: Iterable[int], output_bits: int | None = None) -> None:
+        try:
+            self._values = tuple(map(index, values))
+        except TypeError as error:
+            raise InputError(f"a lookup table is a list of whole numbers: {error}") from None
+        if self.n < 2 or self.n.bit_count() > 1:
+            raise InputError(f"a lookup table has 2, 4, 8, 16, ... entries, not {self.n}")
+        most = MAX_OUTPUT_BITS if output_bits is None else output_bits
+        if not (isinstance(most, Integral) and 1 <= most <= MAX_OUTPUT_BITS):
+            raise InputError(f"output_bits must be 1 to {MAX_OUTPUT_BITS}, not {most!r}")
+        for x, value in enumerate(self._values):
+            if not 0 <= value < 1 << int(most):
+                raise InputError(f"the value at {x} is negative, or has more than {most} bits")
+        self._output_bits: int = int(output_bits or max(1, *self._values).bit_length())
+        check_shape(1 + self.input_bits + self._output_bits, self.n)
+
+    @property
+    def values(self) -> tuple[int, ...]:
+        return self._values
+
+    @property
+    def n(self) -> int:
+        """The number of entries. They are the coordinates that a witness permutes."""
+        return len(self._values)
+
+    @property
+    def input_bits(self) -> int:
+        return self.n.bit_length() - 1
+
+    @property
+    def output_bits(self) -> int:
+        return self._output_bits
+
+    def __eq__(self, other: object) -> bool:
+        return self._values == other._values if isinstance(other, LookupTable) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._values)
+
+    def __repr__(self) -> str:
+        return f"<LookupTable from {self.input_bits} bits to {self.output_bits}>"
+
+
+class Affine(NamedTuple):
+    """v ↦ matrix · v + constant over GF(2). v is the bits of x and then of y, lowest first."""
+
+    matrix: tuple[tuple[int, ...], ...]
+    constant: tuple[int, ...]
+
+
+def as_affine(matrix: Iterable[Iterable[int]], constant: Iterable[int]) -> Affine:
+    """Checked, and made of plain integers."""
+    affine = Affine(tuple(tuple(map(index, row)) for row in matrix), tuple(map(index, constant)))
+    rows = (*affine.matrix, affine.constant)
+    if any(len(row) != len(affine.matrix) or set(row) - {0, 1} for row in rows):
+        raise InputError("an affine map is a square matrix of 0 and 1, and a vector of its size")
+    return affine
+
+
+def graph_of(table: LookupTable, output_bits: int = 0) -> Array:
+    """The columns (1, x, F(x)), with at least so many bits for F(x)."""
+    points = 1 + 2 * np.arange(table.n) + 2 * table.n * np.array(table.values, np.int64)
+    height = 1 + table.input_bits + max(output_bits, table.output_bits)
+    return (points >> np.arange(height)[:, None] & 1).astype(np.uint8)
+
+
+def table_of(points: Array) -> LookupTable:
+    """The function whose graph is these columns (x, y), in any order."""
+    bits = points.shape[1].bit_length() - 1
+    x, y = ((1 << np.arange(len(part))) @ part for part in (points[:bits], points[bits:]))
+    if len(np.unique(x)) < len(x):
+        raise InputError("the image of the graph is not the graph of a function")
+    return LookupTable(y[np.argsort(x)].tolist(), len(points) - bits)
+
+
+def moved_graph(affine: Affine, table: LookupTable) -> Array:
+    """The images of the points (x, F(x)), as columns."""
+    size, output_bits = len(affine.constant), len(affine.constant) - table.input_bits
+    if not max(1, *table.values).bit_length() <= output_bits <= MAX_OUTPUT_BITS:
+        raise InputError(f"the affine map is on {size} bits, which does not fit {table}")
+    points = graph_of(table, output_bits)[1 : 1 + size]
+    return np.asarray((np.array(affine.matrix) @ points + np.array(affine.constant)[:, None]) % 2)
+
+
+def induced_affine(a: LookupTable, b: LookupTable, permutation: Sequence[int]) -> Affine | None:
+    """An invertible map that takes each (x, a(x)) to the point of b over permutation[x], if any.
+
+    Each row of b's graph is written in the first independent rows of a's. Those start with 1 and x,
+    so an affine permutation gives a map whose x does not depend on y. If the graphs do not span,
+    each has equally many dependent rows. Adding one of a's relations to each of b's dependent rows
+    changes nothing on the graph, and makes the map invertible.
+    """
+    field, bits = field_of(2), max(a.output_bits, b.output_bits)
+    source, target = graph_of(a, bits), graph_of(b, bits).take(permutation, axis=1)
+    size = len(source)
+    both, alone = echelon(field, np.vstack([source, target]).T), echelon(field, target.T)
+    if both.pivots[-1] >= size or both.k != alone.k:
+        return None
+    written = np.zeros((2 * size, size), np.uint8)
+    written[:, both.pivots] = both.rows.T
+    relations, matrix = written[:size] ^ np.eye(size, dtype=np.uint8), written[size:]
+    matrix[alone.free()] ^= relations[relations.any(axis=1)]
+    return as_affine(matrix[1:, 1:].tolist(), matrix[1:, 0].tolist())
