@@ -48,8 +48,8 @@ def _cost(n: int, k: int, weight: int) -> float:
     for zeros in range(k - 2):
         reach = int(np.count_nonzero(nonzeros * (n - weight) <= zeros * weight))
         paths = np.cumsum(np.pad(paths, (0, reach - len(paths))))
-        total += paths.sum() * (k - zeros - 1) * (15 + n / 2)
-    return float(1e5 + n * (10_000 + total + paths.sum() * 2.5 * n))
+        total += paths.sum() * (k - zeros - 1) * (30 + n)
+    return float(1e5 + n * (10_000 + total + paths.sum() * (30 + 3 * n)))
 
 
 @lean_kernel

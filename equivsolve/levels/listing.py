@@ -5,7 +5,7 @@ That is why a "not equivalent" may rest on it.
 """
 
 from functools import cached_property, partial
-from math import exp, lgamma, log
+from math import exp
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from equivsolve.errors import LimitError
 from equivsolve.levels.clusters import Clusters
 from equivsolve.levels.cosets import Cosets
 from equivsolve.levels.flats import Flats
+from equivsolve.levels.plans import log_count
 from equivsolve.levels.store import Level, Wanted, classes_modulo, contents, mark_outside, new_store
 from equivsolve.levels.sweep import Sweeps
 from equivsolve.levels.way import Share, Way
@@ -66,14 +67,16 @@ class Lister:
 
     def first_plentiful(self, above: int) -> tuple[int, float]:
         """The next weight at which a random code like this has enough words, and about how many."""
-        q, n, k = self.space.field.q, self.space.n, self.space.k
-        step = self.divisor
+        q, n, k, step = self.space.field.q, self.space.n, self.space.k, self.divisor
         for w in range(above - above % step + step, n + 1, step):
-            logarithm = lgamma(n + 1) - lgamma(w + 1) - lgamma(n - w + 1) + log(step)
-            logarithm += (w - 1) * log(q - 1) - (n - k) * log(q)
-            if logarithm > log(min(self.enough, q ** min(k, 20) / n)):
-                return w, exp(min(logarithm, log(_MOST_WORDS)))
+            if (count := self.expected(w)) > min(self.enough, q ** min(k, 20) / n):
+                return w, min(count, _MOST_WORDS)
         return n, 1.0
+
+    def expected(self, weight: int) -> float:
+        """How many words of this weight a random code like this has."""
+        space = self.space
+        return self.divisor * exp(min(100, log_count(space.field.q, space.n, space.k, weight)))
 
     def cost(self, weight: int) -> float:
         """Rough nanoseconds to list up to this weight. Before `true_cost`, it may be a hope."""

@@ -7,7 +7,7 @@ are disjoint from set to set, so the bounds add up. Costs are rough nanoseconds.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import comb
+from math import comb, inf, lgamma, log
 
 from equivsolve.levels.way import as_cost
 
@@ -72,3 +72,12 @@ def plan(q: int, n: int, k: int, overlaps: tuple[int, ...], weight: int) -> Plan
     sweeps = tuple(_sweep(q, n, k, r) if r >= 0 else None for r in radii)
     cost = sum(sweep.cost for sweep in sweeps if sweep)
     return Plan(sweeps, cost) if cost < everything.cost else Plan((everything,), everything.cost)
+
+
+def log_binomial(n: int, k: int) -> float:
+    return lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1) if 0 <= k <= n else -inf
+
+
+def log_count(q: int, n: int, k: int, weight: int) -> float:
+    """The logarithm of the number of words of a weight in a random code, multiples aside."""
+    return log_binomial(n, weight) + (weight - 1) * log(q - 1) - (n - k) * log(q)

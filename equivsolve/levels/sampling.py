@@ -1,14 +1,17 @@
 """Light words found by chance. A sample may miss any word, so it only ever suggests a witness."""
 
-from functools import partial
-from math import log
+from math import exp, inf, log
 
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.products import pack, unpack
-from equivsolve.levels.stern import binary_rounds, general_rounds
+from equivsolve.levels.pencils import exchanges, pencil_rounds
+from equivsolve.levels.plans import log_binomial, log_count
+from equivsolve.levels.stern import binary_rounds
 from equivsolve.runtime.jit import Array, kernel, mix, scramble
+
+_MOST_PAIRS = 30_000  # of rows in a round; beyond that, a fresh information set is worth more
 
 
 class Sampler:
@@ -17,20 +20,21 @@ class Sampler:
     def __init__(self, space: Echelon, enough: int, seed: int) -> None:
         field, n, k = space.field, space.n, space.k
         self._field, self._n, self._enough = field, n, enough
-        rows = np.concatenate([space.rows, np.zeros((1, n), field.dtype)])
-        self._rows = pack(rows) if field.q == 2 else rows
         self._pivots, self._free = space.pivots.copy(), space.free()
         self._luck = np.array([seed], np.uint64)
-        pairs = k * k // 8 * (field.q - 1)
-        self._both = pairs <= 30_000
-        sums = max(2, pairs if self._both else k // 2)
-        self._window = min(int(log(sums, field.q) + (0.5 if field.q == 2 else 1.2)), (n - k) // 2)
-        width = self._rows.shape[1]
         if field.q == 2:
+            self._rows = pack(np.concatenate([space.rows, np.zeros((1, n), field.dtype)]))
+            width, self._both = self._rows.shape[1], k * k // 8 <= _MOST_PAIRS
+            sums = max(2, k * k // 8 if self._both else k // 2)
+            self._window = min(int(log(sums, 2) + 0.5), (n - k) // 2)
             self.round_cost = 2000 + sums * (8 + 2 * width) + k * k * width / 5
+            self._word_cost = 60 + 25 * width
         else:
-            self.round_cost = 2000 + sums * (130 + 2 * n) + k * k * n / 4
-        self._word_cost = 60 + 25 * width if field.q == 2 else 300 + 15 * n
+            self._rows, width = space.rows.copy(), n
+            self._partners = min(k, _MOST_PAIRS // k + 1)
+            pairs = k * min(self._partners, (k - 1) / 2)
+            self.round_cost = 500 + exchanges(k) * k * (10 + n / 3) + (pairs + 2 * k) * (10 + n - k)
+            self._word_cost = 300 + 15 * n
         self._salts = scramble(np.arange(width))
         self._ceiling = n
         self._most = min(3_000_000, 200_000_000 // n)
@@ -48,16 +52,34 @@ class Sampler:
             room = min(max(256, int(self._counts.sum())), 4_000_000 // self._rows[0].nbytes + 1)
             out = np.empty((room, self._rows.shape[1]), self._rows.dtype)
             rounds = max(1, int(min(effort, 5e7) / self.round_cost))
-            search = (
-                binary_rounds if self._field.q == 2 else partial(general_rounds, self._field.tables)
-            )
-            state = self._rows, self._pivots, self._free, self._luck
-            done, joins, written = search(
-                *state, self._window, self._both, self._ceiling, rounds, out
-            )
+            state, joins = (self._rows, self._pivots, self._free, self._luck), 0
+            if self._field.q == 2:
+                done, joins, written = binary_rounds(
+                    *state, self._window, self._both, self._ceiling, rounds, out
+                )
+            else:
+                done, written = pencil_rounds(
+                    self._field.tables, *state, self._partners, self._ceiling, rounds, out
+                )
             self._merge(out[:written])
             effort -= 100_000 + done * self.round_cost + written * self._word_cost
             effort -= joins * (6 + self._rows[0].nbytes / 6)
+
+    def aim_at_overlap(self, common: int, comparing: float) -> None:
+        """Keep to the weight at which two samples of a random code soonest share so many words.
+
+        Heavier words are easier to find, but more are needed. `comparing` is the cost of a pair.
+        """
+        q, n, k = self._field.q, self._n, len(self._pivots)
+
+        def cost(w: int) -> float:
+            count = log_count(q, n, k, w)
+            chance = log_binomial(k, 2) + log_binomial(n - k, w - 2) - log_binomial(n, w)
+            needed = exp(min(100, (count + log(common)) / 2))
+            finding = self.round_cost * exp(min(100, -count - chance)) + self._word_cost
+            return needed * finding + needed**2 * comparing if count > log(common) else inf
+
+        self._ceiling = min(range(n - k + 1, 1, -1), key=cost, default=n)
 
     def counts(self) -> dict[int, int]:
         """The number of distinct words so far, by weight."""
@@ -65,6 +87,12 @@ class Sampler:
 
     def words(self, weight: int) -> Array:
         words = np.concatenate([words[weights == weight] for words, weights, _ in self._batches])
+        return unpack(words, self._n) if self._field.q == 2 else words
+
+    def lightest(self, most: int) -> Array:
+        """So many words at most, in order of weight."""
+        words, weights, _ = map(np.concatenate, zip(*self._batches, strict=True))
+        words = words[np.argsort(weights, kind="stable")[:most]]
         return unpack(words, self._n) if self._field.q == 2 else words
 
     def want_more(self) -> None:

@@ -1,23 +1,21 @@
-"""Kernels for Stern's search for light words, with Canteaut and Chabaud's cheap change of set.
+"""Stern's search for light binary words, with Canteaut and Chabaud's cheap change of set.
 
 Each round exchanges a few columns of the information set, splits the rows in two halves, and joins
 the sums of two rows of each half that agree on a window of other columns. Each half has a spare
-zero row, so that single rows take part too. The kernels return how many rounds they ran, how
-many joins they tried, and how many words, with repeats, they wrote. They stop early when the buffer
+zero row, so that single rows take part too. It returns how many rounds it ran, how many
+joins it tried, and how many words, with repeats, it wrote. It stops early when the buffer
 is full or the joins, which are many in a sparse code, reach a bound.
 """
 
 import numpy as np
 
-from equivsolve.algebra.echelon import pivot_on
-from equivsolve.algebra.field import add_multiple, inverse, times
 from equivsolve.runtime.jit import Array, inner_kernel, kernel, lean_kernel, mix, popcount, wide
 
 _MOST_JOINS = 2_000_000
 
 
 @inner_kernel
-def _below(luck: Array, bound: int) -> int:
+def below(luck: Array, bound: int) -> int:
     luck[0] = mix(luck[0])
     return wide((luck[0] >> np.uint64(32)) * np.uint64(bound) >> np.uint64(32))
 
@@ -26,7 +24,7 @@ def _below(luck: Array, bound: int) -> int:
 def _shuffle(luck: Array, items: Array, count: int) -> None:
     """Bring a random choice of `count` items to the front."""
     for i in range(count):
-        j = i + _below(luck, len(items) - i)
+        j = i + below(luck, len(items) - i)
         items[i], items[j] = items[j], items[i]
 
 
@@ -56,7 +54,7 @@ def binary_rounds(
     joins = written = 0
     for done in range(rounds):
         for _ in range(4 + k // 4):
-            r, at = _below(luck, k), _below(luck, len(free))
+            r, at = below(luck, k), below(luck, len(free))
             column = free[at]
             if _bit(rows, r, column):
                 for i in range(k):
@@ -98,70 +96,4 @@ def binary_rounds(
                         other, joins = chain[other], joins + 1
                         if written == len(out) or joins == _MOST_JOINS:
                             return done + 1, joins, written
-    return rounds, joins, written
-
-
-@kernel
-def general_rounds(
-    tables: Array,
-    rows: Array,
-    pivots: Array,
-    free: Array,
-    luck: Array,
-    window: int,
-    both: bool,
-    ceiling: int,
-    rounds: int,
-    out: Array,
-) -> tuple[int, int, int]:
-    """Any field. Each sum is scaled to start with 1 on the window, which covers its multiples."""
-    k, n, q = len(pivots), rows.shape[1], tables[1]
-    order, minus = np.arange(k), wide(tables[0] - 1)
-    size = (k // 2 + 1) * ((k // 4 + 1) * (q - 1) + 1 if both else 1) + 3
-    heads, chain = np.zeros(4 * size, np.int32), np.zeros(size, np.int32)
-    sums, pair = np.zeros((size, n), rows.dtype), np.zeros(n, rows.dtype)
-    zero, joins, written = rows[k], 0, 0
-    for done in range(rounds):
-        for _ in range(4 + k // 2):
-            r, at = _below(luck, k), _below(luck, len(free))
-            if rows[r, free[at]]:
-                pivot_on(tables, rows, r, free[at])
-                pivots[r], free[at] = free[at], pivots[r]
-        _shuffle(luck, order, k // 2)
-        _shuffle(luck, free, window)
-        heads[:] = 0
-        heads[0], count = 1, 2
-        for right in range(2):
-            low, high = (k // 2, k) if right else (0, k // 2)
-            for a in range(low, high):
-                first = rows[order[a]]
-                for b in range(a, high if both else a + 1):
-                    second = rows[order[b]]
-                    for factor in range(wide(b > a), q if b > a else 1):
-                        add_multiple(tables, pair, first, second, factor)
-                        scale, key = 0, 0
-                        for at in range(window):
-                            entry = pair[free[at]]
-                            if entry and not scale:
-                                scale = inverse(tables, entry)
-                            key = key * q + times(tables, entry, scale)
-                        key %= len(heads)
-                        if right and not heads[key]:
-                            continue
-                        add_multiple(tables, sums[count], zero, pair, wide(max(scale, 1)))
-                        if not right:
-                            chain[count], heads[key] = heads[key], count
-                            count += 1
-                            continue
-                        other = heads[key]
-                        while other:
-                            weight = 0
-                            for j in range(n):
-                                weight += sums[other, j] != sums[count, j]
-                            if weight <= ceiling:
-                                add_multiple(tables, out[written], sums[count], sums[other], minus)
-                                written += 1
-                            other, joins = chain[other], joins + 1
-                            if written == len(out) or joins == _MOST_JOINS:
-                                return done + 1, joins, written
     return rounds, joins, written

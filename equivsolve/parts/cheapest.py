@@ -15,7 +15,7 @@ import numpy as np
 
 from equivsolve.errors import LimitError
 from equivsolve.parts.matching import classes_of, flat
-from equivsolve.parts.reduction import Part, Sum, Twins
+from equivsolve.parts.reduction import Core, Part, Sum, Twins
 from equivsolve.relations.side import Side
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, require_memory
@@ -38,7 +38,8 @@ def cheaper(engine: Engine, a: Part, b: Part, one: Array, prices: Prices) -> Ite
         return _among_twins(engine, a, b, one, prices)
     if isinstance(a, Sum) and isinstance(b, Sum):
         return _among_summands(engine, a, b, one, prices)
-    return _on_a_core(engine, a.side, b.side, one, prices)
+    assert isinstance(a, Core) and isinstance(b, Core), "equivalent sides come apart alike"
+    return _on_a_core(engine, a.searched, b.searched, one, prices)
 
 
 def _assignment(table: Array) -> tuple[float, Array]:

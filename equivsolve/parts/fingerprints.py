@@ -40,7 +40,7 @@ def fingerprint(part: Part, rung: int) -> int:
     if rung == 0:
         return outline(part)
     if isinstance(part, Core):
-        return hash((outline(part), *_climb(part.side, rung)[1]))
+        return hash((outline(part), *_climb(part.searched, rung)[1]))
     pieces = [part.inner] if isinstance(part, Twins) else part.parts
     return hash((outline(part), *sorted(fingerprint(piece, rung) for piece in pieces)))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from equivsolve.parts.fingerprints import fingerprint
 from equivsolve.parts.reduction import Core, Part, Sum, Twins, outline
-from equivsolve.relations.side import MismatchError
+from equivsolve.relations.side import MismatchError, Side
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.schedule.schedule import Engine, Schedule
@@ -39,9 +39,28 @@ def match(engine: Engine, a: Part, b: Part) -> Array:
                 )
             for (s, forth), (t, back) in zip(mine, theirs, strict=True):
                 permutation[a.places[s]] = b.places[t][np.argsort(back)[forth]]
-    elif not (engine.method.free and _identical(a, b)):
-        return Schedule(engine, a.side, b.side).find()
+    elif isinstance(a, Core) and isinstance(b, Core):
+        return _match_cores(engine, a, b)
     return permutation
+
+
+def _match_cores(engine: Engine, a: Core, b: Core) -> Array:
+    mine, theirs = a.searched, b.searched
+    if engine.method.free and _identical(mine, theirs):
+        return np.arange(mine.n)
+    if mine is a.side:
+        return Schedule(engine, mine, theirs).find()
+
+    def outcome() -> Array | MismatchError:
+        try:
+            return Schedule(engine, mine, theirs).find()
+        except MismatchError as mismatch:
+            return MismatchError(f"over GF({mine.field.q}), {mismatch}")
+
+    # Other Frobenius powers ask the same question of the subfield.
+    if isinstance(found := mine.once(("match", theirs), outcome), MismatchError):
+        raise found
+    return found
 
 
 def _within(engine: Engine, a: Part, b: Part, where: str) -> Array:
@@ -69,17 +88,18 @@ def _describe(part: Part) -> str:
         return f"{text} whose {matrix} matrix repeats columns in groups of {repeats}"
     if isinstance(part, Sum):
         return f"{text} with direct summands of length {sizes(map(len, part.places))}"
-    return f"{text} with no repeated columns and no direct summands"
+    least = f", defined over GF({part.searched.field.q})," * (side.field.m > 1)
+    return f"{text}{least} with no repeated columns and no direct summands"
 
 
 def flat(classes: Sequence[list[int]]) -> list[int]:
     return [i for members in classes for i in members]
 
 
-def _identical(a: Part, b: Part) -> bool:
-    return np.array_equal(a.side.colours, b.side.colours) and all(
+def _identical(a: Side, b: Side) -> bool:
+    return np.array_equal(a.colours, b.colours) and all(
         mine.twist == theirs.twist and mine.basis.same(theirs.basis)
-        for mine, theirs in zip(a.side.codes, b.side.codes, strict=True)
+        for mine, theirs in zip(a.codes, b.codes, strict=True)
     )
 
 
@@ -108,13 +128,13 @@ def group_order(engine: Engine, part: Part) -> int:
             factorial(len(members)) * group_order(engine, part.parts[members[0][0]]) ** len(members)
             for members in classes
         )
-    return Schedule(engine, part.side, part.side).group().order or 0
+    return Schedule(engine, part.searched, part.searched).group().order or 0
 
 
 def generators(part: Part) -> Iterator[Moves]:
     """The automorphisms found so far. After `group_order`, they generate the group."""
     if isinstance(part, Core):
-        symmetries = part.side.known("symmetries")
+        symmetries = part.searched.known("symmetries")
         for permutation in symmetries.generators if symmetries else ():
             yield np.arange(part.side.n), permutation
     elif isinstance(part, Twins):

@@ -15,6 +15,7 @@ import numpy as np
 
 from equivsolve.algebra.columns import parallel, series
 from equivsolve.algebra.echelon import Echelon, echelon
+from equivsolve.parts.subfields import over_least_field
 from equivsolve.relations.side import Side
 from equivsolve.relations.space import Space, smaller
 from equivsolve.runtime.jit import Array, scramble
@@ -45,6 +46,12 @@ class Sum:
 @dataclass(frozen=True, eq=False)
 class Core:
     side: Side
+    smaller: Side | None = None
+
+    @property
+    def searched(self) -> Side:
+        """The same codes, over a subfield if they have a form there."""
+        return self.smaller or self.side
 
 
 Part = Twins | Sum | Core
@@ -53,14 +60,14 @@ Part = Twins | Sum | Core
 def take_apart(side: Side, depth: int = 0) -> Part:
     checkpoint()
     if side.n <= 1 or depth == _DEEPEST:
-        return Core(side)
+        return Core(side, over_least_field(side))
     for in_dual in (False, True):
         if classes := _twin_classes(side, in_dual):
             inner = take_apart(_merged(side, classes, in_dual), depth + 1)
             return Twins(side, inner, classes, in_dual)
     roots = side.summands()
     if (roots == roots[0]).all():
-        return Core(side)
+        return Core(side, over_least_field(side))
     order = np.argsort(roots, kind="stable")
     places = np.split(order, np.flatnonzero(np.diff(roots[order])) + 1)
     parts = [take_apart(_summand(side, roots, place), depth + 1) for place in places]
@@ -130,8 +137,8 @@ def outline(part: Part) -> int:
         own = part.side.shape(), int(scramble(part.side.colours).sum())
         if isinstance(part, Twins):
             return hash((own, part.in_dual, outline(part.inner)))
-        return (
-            hash((own, *sorted(map(outline, part.parts)))) if isinstance(part, Sum) else hash(own)
-        )
+        if isinstance(part, Sum):
+            return hash((own, *sorted(map(outline, part.parts))))
+        return hash((own, part.searched.field.q))
 
     return part.side.once(("outline", type(part).__name__), compute)

@@ -50,7 +50,12 @@ class Relation:
     kind = Kind.IN_PYTHON
     tier: Tier
     about = ""  # what it was made from, for the reason of a "not equivalent"
+    essential = False  # whether the search needs it, however slow it is to count
     words: "Relation | None" = None  # whose words through the fixed coordinates it reads
+
+    @property
+    def dispensable(self) -> bool:
+        return self.kind == Kind.IN_PYTHON and not self.essential
 
     def arguments(self) -> tuple[int | Array, ...]:
         """For its kernel. The arrays are contiguous, and live as long as the relation."""

@@ -34,14 +34,17 @@ def steps_for(side: Side, recipe: Recipe) -> Iterator[Step]:
         return
     if len(recipe) > 1 and len(rows) == 1 and (rows.all() if space.scaled else (rows == 1).all()):
         return  # every permutation preserves it
+    if Minors(recipe).applies(side):
+        yield Minors(recipe)
+    if Finish(recipe).is_geometric:
+        yield Finish(recipe)
+        return
     yield ListWords(recipe, 0, side.lister(recipe).next_weight(0))
     if recipe[-1] == "dual":  # all else follows from the space that it is the dual of
         return
     yield from (Hull(recipe, form) for form in invariant_forms(space) if recipe[1:][-1:] != (form,))
     yield Columns(recipe)
     yield Finish(recipe)
-    if Minors(recipe).applies(side):
-        yield Minors(recipe)
     if len(recipe) == 1 or 4 * len(rows) > side.n:  # else its columns say it all, far sooner
         yield Dual(recipe)
     if len(recipe) <= _MOST_OPERATIONS:

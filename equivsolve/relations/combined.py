@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon, elimination_cost
-from equivsolve.relations.derived import schur_product
+from equivsolve.algebra.schur import schur_product
 from equivsolve.relations.side import Side
 from equivsolve.relations.space import Space, dual, smaller
 from equivsolve.relations.step import Built, Step

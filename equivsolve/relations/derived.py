@@ -12,27 +12,14 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost, remainder
 from equivsolve.algebra.products import product
+from equivsolve.algebra.schur import schur_product
+from equivsolve.relations.geometry import in_affine_space, on_a_line, reed_muller_order
 from equivsolve.relations.side import Side
 from equivsolve.relations.space import Space, dual, smaller
-from equivsolve.relations.step import Built, Step
+from equivsolve.relations.step import AFFINE, LINE, Built, Step
 from equivsolve.runtime.jit import scramble
 
 _SELDOM = 10.0  # a surcharge, since only algebraic codes shrink
-
-
-def schur_product(first: Echelon, second: Echelon) -> Echelon:
-    """The span of the entrywise products of a word of each."""
-    field, n = first.field, first.n
-    span = Echelon(field, first.rows[:0], first.pivots[:0])
-    batch = [span.rows]
-    for i, row in enumerate(first.rows):
-        batch.append(field.multiply(row, second.rows[i if first is second else 0 :]))
-        if sum(map(len, batch)) > 2 * n or i == first.k - 1:
-            span = echelon(field, np.concatenate(batch))
-            batch = [span.rows]
-            if span.k == n:
-                break
-    return span
 
 
 def square(space: Space) -> Space:
@@ -106,6 +93,18 @@ def _conjugate_moves_alike(space: Space) -> bool:
 
 
 OPERATIONS = {
+    LINE: Operation(
+        on_a_line,
+        lambda s: 2 < s.basis.k < s.basis.n - 1 <= s.basis.field.q,
+        lambda q, n, k: 0.0,
+        True,
+    ),
+    AFFINE: Operation(
+        in_affine_space,
+        lambda s: reed_muller_order(s.basis) > 0,
+        lambda q, n, k: 20.0 * n * n,
+        True,
+    ),
     "descend": Operation(
         _descend, lambda s: s.basis.k > 2, lambda q, n, k: elimination_cost(q, n, n), True
     ),
@@ -140,7 +139,8 @@ class Derive(Step):
 
     def cost(self, side: Side) -> float:
         work = OPERATIONS[self.operation].cost(side.field.q, side.n, self.space(side).basis.k)
-        return 1e7 + _SELDOM * work
+        # Only few codes have the length and dimension that let these two be tried.
+        return 1e6 + work if self.operation in (LINE, AFFINE) else 1e7 + _SELDOM * work
 
     def doing(self, side: Side) -> str:
         return "derived codes"

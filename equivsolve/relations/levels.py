@@ -20,6 +20,7 @@ from equivsolve.runtime.limits import checkpoint
 _USE = 30.0  # to prepare one entry of a word and use it a few times
 _DERIVED = 2.5  # the words of derived spaces and of the dual seldom decide
 _SPARSE = 0.2  # those of a code with far lighter words than a random one do, while they keep coming
+_BARREN, _HOPELESS = 3.0, 1e-3  # a surcharge where none came last, and a random code has so few
 _WORTH_REVISING = 1e7
 _BROKEN_PROMISE = 4.0  # a listing that costs so many times its estimate waits for its true price
 
@@ -44,6 +45,8 @@ class ListWords(Step):
         w, count = lister.first_plentiful(self.reached)
         if w <= self.weight:
             cost += _USE * w * count
+        elif self.empty and lister.expected(self.weight) < _HOPELESS:
+            cost *= _BARREN
         return cost * _DERIVED if len(self.recipe) > 1 else cost
 
     def doing(self, side: Side) -> str:
@@ -97,4 +100,4 @@ class ListWords(Step):
             yield PairUp(self.recipe, self)
 
     def determines(self, side: Side) -> bool:
-        return side.lister(self.recipe).spans(self._levels(side)[1])
+        return self.is_direct and side.lister(self.recipe).spans(self._levels(side)[1])

@@ -36,7 +36,7 @@ class Minors(Step):
     def applies(self, side: Side) -> bool:
         space = self.space(side)
         k = space.basis.k
-        small = 2 <= k <= min(side.n - 2, 16) and comb(side.n, k) <= _MOST_SETS
+        small = 2 <= k <= min(side.n - 2, side.n // 2, 16) and comb(side.n, k) <= _MOST_SETS
         return space.scaled and side.field.q >= _LEAST_FIELD and small
 
     def cost(self, side: Side) -> float:

@@ -5,7 +5,8 @@ Counting the words through each pair sees two levels further. A witness takes th
 and j to the words through their images, which is why this is sound.
 
 Narrow words are counted one by one, each with its colours. Wide ones are sliced into a row of bits
-for each coordinate, so that one instruction counts 64 of them.
+for each coordinate, so that one instruction counts 64 of them. Those counts are an edge-coloured
+graph, and where that is small, the paths of length two between a pair are counted as well.
 """
 
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, popcou
 from equivsolve.runtime.limits import require_memory
 
 _BLOCKS = 32  # machine words in a slice: all the slices should stay in the cache
+_SQUARED = 512  # the longest code whose graph is squared
 _FIRST_REACH = 3e5
 _LAST_REACH = 5e8  # a pass cannot be interrupted, so it must stay well under a second
 
@@ -32,7 +34,10 @@ class Pairs(Relation):
 
     def __init__(self, n: int, words: Words, costs: tuple[float, float]) -> None:
         require_memory(8 * n * n, "the profiles of pairs")
-        scratch = np.empty((n, n), np.uint64), np.empty((n, _BLOCKS), np.uint64)
+        scratch = (
+            np.empty((n, n), np.uint64),
+            np.empty((n, max(_BLOCKS, min(n, _SQUARED))), np.uint64),
+        )
         self.words, self._arguments = words, (*words.arguments(), *map(int, costs), *scratch)
 
     def arguments(self) -> tuple[int | Array, ...]:
@@ -74,7 +79,9 @@ class PairUp(Step):
 
 
 def pairs_cost(n: int, count: int, width: int) -> float:
-    return 2.0 * n * n + count * min(0.5 * width * width, width + n * n / 500)
+    narrow, wide = 0.5 * width * width, width + n * n / 500
+    squaring = n * n * (3 + n / 30) if narrow > wide and n <= _SQUARED else 0.0
+    return 2.0 * n * n + count * min(narrow, wide) + squaring
 
 
 _pairs_cost = inner_kernel(pairs_cost)
@@ -96,6 +103,8 @@ def count_pairs(row: Array, chosen: Array, colours: Array, out: Array) -> float:
         _one_by_one(coordinates, symbols, factors, chosen, colours, shared)
     else:
         _sliced(coordinates, chosen, view(slices, (n, _BLOCKS), np.uint64), shared)
+        if n <= _SQUARED:
+            _square(shared, view(slices, (n, n), np.uint32))
     for i in range(n):
         total = np.uint64(0)
         for j in range(i):
@@ -142,3 +151,19 @@ def _sliced(coordinates: Array, chosen: Array, slices: Array, shared: Array) -> 
                 for block in range(blocks):
                     total += popcount(slices[i, block] & slices[j, block])
                 shared[i, j] += np.uint64(total)
+
+
+@lean_kernel
+def _square(shared: Array, labels: Array) -> None:
+    """Add to each count below the diagonal a hash of the counts along all paths of length two."""
+    n = len(shared)
+    for i in range(n):
+        labels[i, i] = 0
+        for j in range(i):
+            labels[i, j] = labels[j, i] = mix(shared[i, j]) >> np.uint64(32)
+    for i in range(n):
+        for j in range(i):
+            total = np.uint32(0)
+            for middle in range(unsigned(n)):
+                total = np.uint32(total + np.uint32(labels[i, middle] * labels[j, middle]))
+            shared[i, j] += np.uint64(total) << np.uint64(32)

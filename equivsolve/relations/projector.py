@@ -106,7 +106,7 @@ class Project(WithForm):
         return Built(self.named(side, "orthogonal projector"), None, [relation])
 
     def determines(self, side: Side) -> bool:
-        return self.gram(side).hull.k == 0 and not self.space(side).scaled
+        return self.is_direct and self.gram(side).hull.k == 0 and not self.space(side).scaled
 
 
 @dataclass(frozen=True)

@@ -69,11 +69,16 @@ class Finish(Step):
         return "linear algebra"
 
     def ripe(self, side: Side, cells: int) -> bool:
-        return len(self.recipe) == 1 and cells > self.space(side).basis.k
+        return self.is_geometric or (len(self.recipe) == 1 and cells > self.space(side).basis.k)
+
+    def determines(self, side: Side) -> bool:
+        return self.is_geometric
 
     def build(self, side: Side) -> Built:
         space = self.space(side)
-        return Built(f"linear dependences among the columns of {space.name}", None, [Span(space)])
+        relation = Span(space)
+        relation.essential = self.is_geometric
+        return Built(f"linear dependences among the columns of {space.name}", None, [relation])
 
 
 def span_cost(basis: Echelon) -> float:

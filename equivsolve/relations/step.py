@@ -14,6 +14,9 @@ from equivsolve.relations.base import Relation
 from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.space import Space
 
+LINE, AFFINE = "line", "affine"
+"""The operations that recover the points of a geometry from a code."""
+
 
 @dataclass
 class Built:
@@ -47,7 +50,7 @@ class Step(ABC):
         return iter(())
 
     def determines(self, side: Side) -> bool:
-        """Whether its relations alone pin down the space. Only the schedule depends on this."""
+        """Whether its relations alone pin down the code. Only the schedule depends on this."""
         return False
 
     def revised(self, sides: Sequence[Side], promised: float) -> "list[Step] | None":
@@ -56,12 +59,17 @@ class Step(ABC):
 
     def ripe(self, side: Side, cells: int) -> bool:
         """Whether it is likely to finish the job, now that there are so many colours."""
-        return False
+        return self.is_geometric
 
     @property
     def is_direct(self) -> bool:
         """Whether it works on one of the codes or on its dual."""
         return self.recipe[1:] in ((), ("dual",))
+
+    @property
+    def is_geometric(self) -> bool:
+        """Whether it works on the points of a geometry, which all but determine the code."""
+        return self.recipe[-1] in (LINE, AFFINE)
 
     def on(self, side: Side) -> Built:
         return side.once(self, lambda: self.build(side))

@@ -11,13 +11,16 @@ from itertools import accumulate
 
 import numpy as np
 
+from equivsolve.algebra.field import Field
 from equivsolve.levels.sampling import Sampler
-from equivsolve.relations.base import Relation
+from equivsolve.relations.base import Marks, Relation
+from equivsolve.relations.ratios import cross_ratios
 from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.space import Space
 from equivsolve.relations.words import Words, codewords, standard_multiples, supports
-from equivsolve.runtime.jit import Array
+from equivsolve.runtime.jit import Array, scramble
 from equivsolve.runtime.limits import in_threads, phase
+from equivsolve.schedule.pairing import affordable, common_words
 from equivsolve.search.node import Node
 from equivsolve.search.search import Question, Search
 
@@ -26,6 +29,9 @@ Hint = tuple[list[Relation], list[Relation]]
 _LEAST_EFFORT = 1e7  # of a search on a hint
 _PASSES = 60  # it may also count over the hint so many times
 _FIRST_SAMPLE = 4e6
+_BY_ENTRIES, _BY_RATIOS = 30_000, 1000  # words to keep, where samples need only overlap
+_PAIRED = 40  # corresponding words that are enough to tell all coordinates apart
+_SURELY_WHOLE = 16  # meetings of each word, after which a word is hardly ever still missing
 _GROWTH = 1.4  # of the effort, from one round of sampling to the next
 _LOW_RATE, _HIGH_RATE = 2.0, 6.0  # surcharges: a sample cannot say no, and a dual's seldom helps
 
@@ -68,6 +74,19 @@ def _hint(space: Space, levels: list[tuple[Array, Array]]) -> Hint:
     return first, second
 
 
+def _one_by_one(field: Field, words: Array) -> list[Relation]:
+    """Words that are each meant to go to the one in the same place of another list."""
+    if not len(words):
+        return []
+    marks = Marks(scramble(np.arange(len(words))) @ (words != 0))
+    levels = (supports(word[None]) for word in words)
+    return [marks, *cross_ratios(field, words.shape[1], levels)]
+
+
+def _is_reduced(rows: Array) -> bool:
+    return bool((np.diff((rows != 0).argmax(axis=1)) > 0).all())
+
+
 class SuppliedRows(Guess):
     """The rows as given, if they have the same weights on both sides."""
 
@@ -82,6 +101,8 @@ class SuppliedRows(Guess):
     def _hints(self) -> tuple[Iterable[Hint], float]:
         levels = []
         for mine, theirs in zip(self._a.hints, self._b.hints, strict=True):
+            if _is_reduced(mine) and _is_reduced(theirs):  # their order shows, not their origin
+                continue
             weights, others = np.count_nonzero(mine, axis=1), np.count_nonzero(theirs, axis=1)
             if np.array_equal(np.sort(weights), np.sort(others)):
                 present = np.unique(weights[weights > 0])
@@ -93,11 +114,13 @@ class Sampling(Guess):
     """Light words of the same space on both sides."""
 
     def __init__(self, a: Side, b: Side, recipe: Recipe) -> None:
-        self._spaces = a.spaces[recipe], b.spaces[recipe]
-        self._space = space = self._spaces[0]
+        self._sides, self._recipe = (a, b), recipe
+        self._space = space = a.spaces[recipe]
         self.name = f"sampled words of {space.name}"
-        # Over a large field a word is known by its entries, so two small samples need only overlap.
+        # Over a large field a word is known by its entries or, if they may be scaled, by its ratios
+        # to other words. Then two small samples need only overlap.
         self._by_entries = a.field.q >= 7 and not space.scaled
+        self._by_ratios = a.field.q >= 5 and space.scaled
         self._effort = _FIRST_SAMPLE + space.basis.k**2 * a.n / 20
         self._samplers: list[Sampler] = []
         self._offered: list[tuple[int, int]] = []
@@ -108,14 +131,36 @@ class Sampling(Guess):
 
     def _hints(self) -> tuple[Iterable[Hint], float]:
         effort, self._effort = self._effort, _GROWTH * self._effort
-        enough = 30_000 if self._by_entries else self._space.basis.n
         with phase("sampling low-weight words"):
-            self._samplers = self._samplers or [
-                Sampler(space.basis, enough, seed) for seed, space in enumerate(self._spaces)
-            ]
+            self._samplers = self._samplers or [self._sampler(number) for number in (0, 1)]
             in_threads([partial(sampler.run, effort) for sampler in self._samplers])
-            self.futile = any(sampler.crowded for sampler in self._samplers)
-            return self._corresponding(), effort / 4
+            self.futile = any(sampler.crowded for sampler in self._samplers) or self._differ()
+            return self._corresponding() + self._paired(effort / 3), effort / 4
+
+    def _sampler(self, number: int) -> Sampler:
+        basis = self._sides[number].spaces[self._recipe].basis
+        if not (self._by_entries or self._by_ratios):
+            return Sampler(basis, basis.n, number)
+        sampler = Sampler(basis, _BY_ENTRIES if self._by_entries else _BY_RATIOS, number)
+        sampler.aim_at_overlap(*(2, 0.0) if self._by_entries else (6, 2 * (40.0 + basis.n)))
+        return sampler
+
+    def _differ(self) -> bool:
+        """Whether the lightest words keep recurring, and yet are not equally many."""
+        counts = [sampler.counts() for sampler in self._samplers]
+        w = min(min(one, default=self._space.basis.n) for one in counts)
+        mine, theirs = (one.get(w, 0) for one in counts)
+        meetings = sum(sampler.meetings[w] for sampler in self._samplers)
+        return mine != theirs and bool(meetings > _SURELY_WHOLE * (mine + theirs))
+
+    def _paired(self, effort: float) -> list[Hint]:
+        field, n = self._space.basis.field, self._space.basis.n
+        if not (self._by_ratios and all(sampler.counts() for sampler in self._samplers)):
+            return []
+        mine, theirs = (sampler.lightest(affordable(n, effort)) for sampler in self._samplers)
+        common = common_words(field, mine, theirs, effort)
+        first, second = (_one_by_one(field, words[:_PAIRED]) for words in common)
+        return [(first, second)]
 
     def _corresponding(self) -> list[Hint]:
         """If new words seem to correspond, give them, then fewer and surer ones."""

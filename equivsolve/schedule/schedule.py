@@ -16,7 +16,7 @@ import numpy as np
 from equivsolve.encoders.backends import solver_class
 from equivsolve.encoders.solver import Solver
 from equivsolve.errors import LimitError
-from equivsolve.relations.base import Kind, Relation
+from equivsolve.relations.base import Relation
 from equivsolve.relations.catalogue import steps_after
 from equivsolve.relations.derived import Dual
 from equivsolve.relations.side import MismatchError, Side
@@ -188,11 +188,11 @@ class Schedule:
         """
         roots = self._roots
         if self._is_lean():
-            roots = [r.using([x for x in r.relations if x.kind != Kind.IN_PYTHON]) for r in roots]
+            roots = [r.using([x for x in r.relations if not x.dispensable]) for r in roots]
         return roots[0], roots[-1]
 
     def _is_lean(self) -> bool:
-        slow = any(relation.kind == Kind.IN_PYTHON for relation in self._roots[0].relations)
+        slow = any(relation.dispensable for relation in self._roots[0].relations)
         return slow and self._lean and not self._undetermined
 
     def _searching(self) -> Work:
@@ -246,7 +246,11 @@ class Schedule:
     def _price(self, task: _Task) -> float:
         """What the search may spend before this task is done instead."""
         step = task.work if isinstance(task.work, Step) else None
-        if step and self._undetermined and step.ripe(self._a, self._roots[0].cells):
+        if (
+            step
+            and (self._undetermined or step.is_geometric)
+            and step.ripe(self._a, self._roots[0].cells)
+        ):
             return task.cost * _RIPE
         if self._undetermined or task.cost == 0:
             return task.cost * _UNDETERMINED
@@ -258,7 +262,7 @@ class Schedule:
     def _grant(self) -> float:
         while self._unchecked and self._undetermined:
             step = self._unchecked.pop()
-            if step.is_direct and step.determines(self._a):
+            if step.determines(self._a):
                 self._undetermined.discard(step.recipe[0])
                 self._patient_until = self._searched + self._invested + _PATIENCE
         if self._is_lean() and all(task.work for task in self._tasks):

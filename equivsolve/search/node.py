@@ -11,7 +11,19 @@ from equivsolve.relations.base import Relation
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.search import refinement
-from equivsolve.search.refinement import ANSWER, ASKING, CELLS, NEXT, SPENT, STABLE, STAGE, Refiner
+from equivsolve.search.refinement import (
+    ANSWER,
+    ASKING,
+    CELLS,
+    HASH,
+    NEXT,
+    RELATION,
+    SPENT,
+    SPLITS,
+    STABLE,
+    STAGE,
+    Refiner,
+)
 
 SLICE = 20_000_000
 """The most that a kernel works between two looks at the clock."""
@@ -45,7 +57,7 @@ class Node:
         refinement.begin(refiner, colours, self.colours, len(self.fixed), coordinate)
         while True:
             checkpoint()
-            why = refinement.refine(refiner, self.colours, room, 1, state[SPENT] + SLICE)
+            why = refinement.refine(refiner, self.colours, room, state[SPENT] + SLICE)
             if why == STABLE:
                 break
             if why == ASKING:
@@ -57,7 +69,7 @@ class Node:
     def _tools(self) -> tuple[Refiner, Array]:
         """With room for a record: each round of the relations but the last splits a colour."""
         n = len(self.colours)
-        room = np.empty(((n + 1) * len(self.relations), 2), np.uint64)
+        room = np.empty(((n + 1) * len(self.relations), 3), np.uint64)
         return refinement.new_refiner(n, self.relations), room
 
     @property
@@ -66,8 +78,14 @@ class Node:
 
     @cached_property
     def summary(self) -> int:
-        """A hash of the colours, which hold all that led to them."""
-        return int(self.colours.sum())
+        """A hash of the colours, and of every pass that led to them."""
+        return hash((int(self.colours.sum()), *self.record[:, HASH].tolist()))
+
+    @property
+    def checks(self) -> Array:
+        """The passes worth replaying: those that split, or all if none did."""
+        splitting = self.record[self.record[:, SPLITS] > 0]
+        return splitting if len(splitting) else self.record
 
     @cached_property
     def sizes(self) -> Array:
@@ -84,7 +102,8 @@ class Node:
         root = Node(self.colours, _by_tier(more))
         relations = _by_tier([*self.relations, *more])
         if self.relations and self.cells < root.cells < len(self.colours):
-            return Node(self.colours, relations)
+            root = Node(self.colours, relations)
+        root.summary = hash((self.summary, root.summary))
         return root.using(relations) if self.relations else root
 
     def using(self, relations: Sequence[Relation]) -> "Node":
@@ -100,8 +119,8 @@ class Node:
     def telling(self, other: "Node") -> Relation | None:
         """The relation whose profiles differed first."""
         for mine, theirs in zip(self.record, other.record, strict=False):
-            if mine[0] != theirs[0]:
-                return self._consulted[int(mine[1])]
+            if mine[HASH] != theirs[HASH]:
+                return self._consulted[int(mine[RELATION])]
         return None
 
     def cell(self, colour: int) -> Array:

@@ -1,9 +1,10 @@
 """The compiled recount of profiles, until no colour splits.
 
-Relations are consulted in an order that depends only on how many colours each one splits off, and a
-hash of the colours is recorded after each. If a witness takes the fixed coordinates of one side to
-those of another, it takes colours to colours at every stage, so the two records are equal. The
-first difference between them therefore rules out every such witness.
+Relations are consulted in an order that depends only on how many colours each one splits off, and
+each pass is recorded with a hash of the colours that it gives. If a witness takes the fixed
+coordinates of one side to those of another, it takes colours to colours at every stage. So the
+other side can replay the passes, and the first hash that differs rules out every such witness. A
+pass that splits nothing leaves the colours as they were, so a replay may leave it out.
 """
 
 from collections.abc import Sequence
@@ -30,9 +31,11 @@ from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, templa
 DEPTH, NEXT, SPLIT, CELLS, STAGE, ANSWER, SPENT, SLOTS = range(8)
 """The state. ANSWER is the cost of the profile that Python has just added, or −1."""
 STABLE, DIFFERS, PAUSED, ASKING = range(4)
-"""Why `refine` returns. ASKING wants the profile of relation state[NEXT], which has no kernel."""
+"""Why a kernel returns. ASKING wants the profile of relation state[NEXT], which has no kernel."""
 _ROW = 16
-_A_COORDINATE = 8  # the cost of hashing one profile into its colour
+HASH, RELATION, SPLITS = range(3)
+"""The columns of a record."""
+_A_COORDINATE = 5  # the cost of hashing one profile into its colour
 
 
 class Refiner(NamedTuple):
@@ -80,20 +83,31 @@ def slot_of(colours: Array, slots: Array, colour: np.uint64) -> int:
 
 
 @lean_kernel
-def _absorb(colours: Array, profiles: Array, slots: Array) -> tuple[int, np.uint64]:
-    """Hash the profiles into the colours and clear them. Returns the cell count and a summary."""
+def _absorb(colours: Array, profiles: Array) -> np.uint64:
+    """Turn the profiles into the colours that they would give. Returns a hash of those."""
+    summary = np.uint64(0)
+    for i in range(len(colours)):
+        profiles[i] = mix(colours[i] + mix(profiles[i]))
+        summary += profiles[i]
+    return summary
+
+
+@inner_kernel
+def _settle(colours: Array, profiles: Array, taken: bool) -> None:
+    for i in range(len(colours)):
+        colours[i], profiles[i] = profiles[i] if taken else colours[i], 0
+
+
+@lean_kernel
+def count_cells(colours: Array, slots: Array) -> int:
     for slot in range(len(slots)):
         slots[slot] = -1
-    cells, summary = 0, np.uint64(0)
-    for i in range(len(colours)):
-        colours[i] = mix(colours[i] + mix(profiles[i]))
-        profiles[i] = 0
-        summary += colours[i]
+    cells = 0
     for i in range(len(colours)):
         slot = slot_of(colours, slots, colours[i])
         cells += slots[slot] < 0
         slots[slot] = i
-    return cells, summary
+    return cells
 
 
 @lean_kernel
@@ -115,11 +129,11 @@ def begin(refiner: Refiner, parent: Array, colours: Array, depth: int, coordinat
     """Start on the node at this depth that fixes one more coordinate. The root fixes none."""
     state = refiner.state
     for i in range(len(colours)):
-        colours[i] = parent[i]
+        colours[i] = parent[i] if depth else mix(parent[i])
     if depth:
-        refiner.profiles[coordinate] = 1
+        colours[coordinate] = mix(colours[coordinate] + np.uint64(depth))
         set_fixed(refiner, depth - 1, coordinate)
-    state[CELLS], _ = _absorb(colours, refiner.profiles, refiner.slots)
+    state[CELLS] = 0
     state[DEPTH], state[NEXT], state[SPLIT], state[STAGE], state[ANSWER] = depth, 0, 0, 0, -1
     state[SPENT] += 100 + _A_COORDINATE * len(colours)
 
@@ -146,9 +160,13 @@ def _through(refiner: Refiner, row: Array) -> Array:
     return refiner.chosen[start : start + sizes[2 + depth]]
 
 
-@inner_kernel
+@lean_kernel
 def _profile(refiner: Refiner, row: Array, colours: Array) -> float:
+    """Add a relation's profiles. Returns the cost: 0 if it abstains, −1 if Python must be asked."""
     kind, out = row[KIND], refiner.profiles
+    if kind == Kind.IN_PYTHON:
+        cost, refiner.state[ANSWER] = refiner.state[ANSWER], -1
+        return float(cost)
     if kind == Kind.MARKS and refiner.state[DEPTH] == 0:
         marks = view(row[FIRST_ARGUMENT], len(out), np.uint64)
         for i in range(len(out)):
@@ -167,30 +185,47 @@ def _profile(refiner: Refiner, row: Array, colours: Array) -> float:
 
 
 @lean_kernel
-def refine(refiner: Refiner, colours: Array, record: Array, recording: int, effort: int) -> int:
-    """Go on refining, and write the record or compare with it. A row is a hash and a relation."""
-    table, state = refiner.table, refiner.state
+def refine(refiner: Refiner, colours: Array, record: Array, effort: int) -> int:
+    """Go on until no relation splits a colour, and add a row to the record for each pass."""
+    table, state, profiles = refiner.table, refiner.state, refiner.profiles
+    state[CELLS] = state[CELLS] or count_cells(colours, refiner.slots)
     while state[NEXT] < len(table) and state[CELLS] < len(colours):
         if state[SPENT] > effort:
             return PAUSED
-        r = state[NEXT]
-        if table[r, KIND] != Kind.IN_PYTHON:
-            cost = wide(_profile(refiner, table[r], colours))
-        elif state[ANSWER] < 0:
+        r, stage = state[NEXT], state[STAGE]
+        cost = _profile(refiner, table[r], colours)
+        if cost < 0:
             return ASKING
-        else:
-            cost, state[ANSWER] = state[ANSWER], -1
         if cost:
-            cells, summary = _absorb(colours, refiner.profiles, refiner.slots)
-            state[SPENT] += cost + _A_COORDINATE * len(colours)
-            state[SPLIT] |= cells > state[CELLS]
-            state[CELLS], stage = cells, state[STAGE]
-            if recording and stage < len(record):
-                record[stage, 0], record[stage, 1] = summary, r
-            elif stage == len(record) or record[stage, 0] != summary:
-                return STABLE if recording else DIFFERS
-            state[STAGE] += 1
+            record[stage, HASH], record[stage, RELATION] = _absorb(colours, profiles), r
+            cells = count_cells(profiles, refiner.slots)
+            record[stage, SPLITS] = splits = cells > state[CELLS]
+            _settle(colours, profiles, splits)
+            state[SPENT] += wide(cost) + 2 * _A_COORDINATE * len(colours)
+            state[CELLS], state[STAGE] = max(cells, state[CELLS]), stage + 1
+            state[SPLIT] |= splits
         state[NEXT] += 1
         if state[SPLIT] and (r + 1 == len(table) or table[r + 1, TIER] > table[r, TIER]):
             state[NEXT] = state[SPLIT] = 0
-    return STABLE if recording or state[STAGE] == len(record) else DIFFERS
+    return STABLE
+
+
+@lean_kernel
+def replay(refiner: Refiner, colours: Array, record: Array, effort: int) -> int:
+    """Go on with the passes of a record from the other side, until one differs."""
+    state = refiner.state
+    while state[STAGE] < len(record):
+        if state[SPENT] > effort:
+            return PAUSED
+        expected = record[state[STAGE]]
+        state[NEXT] = expected[RELATION]
+        cost = _profile(refiner, refiner.table[state[NEXT]], colours)
+        if cost < 0:
+            return ASKING
+        summary = _absorb(colours, refiner.profiles)
+        _settle(colours, refiner.profiles, expected[SPLITS] > 0)
+        state[SPENT] += wide(cost) + _A_COORDINATE * len(colours)
+        state[STAGE] += 1
+        if summary != expected[HASH]:
+            return DIFFERS
+    return STABLE

@@ -26,7 +26,7 @@ from equivsolve.search.refinement import (
     Refiner,
     begin,
     new_refiner,
-    refine,
+    replay,
 )
 from equivsolve.symmetry.orbits import Symmetries
 from equivsolve.symmetry.pruning import CLOSED, KNOWN, OPEN, TRIED, Chain, close_orbits, new_chain
@@ -65,8 +65,8 @@ def path_from(root: Node, preferred: Array, in_order: bool) -> Generator[float, 
     return Path(
         np.array(nodes[-1].fixed, np.int64),
         np.array([node.colours for node in nodes]),
-        np.cumsum([0, *(len(node.record) for node in nodes)]),
-        np.concatenate([node.record for node in nodes]),
+        np.cumsum([0, *(len(node.checks) for node in nodes)]),
+        np.concatenate([node.checks for node in nodes]),
         alone,
     )
 
@@ -199,7 +199,7 @@ def _explore(
         d = refiner.state[DEPTH]
         if state[_PHASE] == _REFINING:
             record = path.records[path.starts[d] : path.starts[d + 1]]
-            why = refine(refiner, walk.colours[d], record, wide(0), effort)
+            why = replay(refiner, walk.colours[d], record, effort)
             if why == PAUSED or why == ASKING:  # noqa: SIM109
                 return why
             state[_PHASE] = _LEAVING
