@@ -27,6 +27,9 @@ from equivsolve.stabiliser import StabiliserCode
 from equivsolve.table import LookupTable, graph_of, induced_affine, moved_graph
 from equivsolve.witness import Notion, Witness, check_fit, moved_rows
 
+STABILISER_CRITERION = "a comparison of the stabilisers' row spaces"
+GRAPH_CRITERION = "a check of the affine map on every entry of the tables"
+
 
 def verify(
     a: Code | StabiliserCode | LookupTable,

@@ -18,16 +18,20 @@ import numpy as np
 from numba.core import event
 
 from equivsolve import instances
-from equivsolve.algebra.field import field_of
 from equivsolve.bench.manifest import Problem
-from equivsolve.code import Code, supplied
+from equivsolve.code import Code
 from equivsolve.encoders.backends import solver_class
+from equivsolve.instances.functions import disguise_function, power_function
+from equivsolve.instances.quantum import disguise_stabiliser, random_stabiliser_code
 from equivsolve.questions import problem as questions
 from equivsolve.questions.solving import decide
 from equivsolve.runtime.limits import Budget
 from equivsolve.runtime.workers import python_command
 from equivsolve.schedule.methods import METHODS
 from equivsolve.schedule.schedule import Engine
+from equivsolve.stabiliser import StabiliserCode
+from equivsolve.subjects.kinds import Stored, order_of_field, stored
+from equivsolve.table import LookupTable
 
 _Answer = dict[str, Any]
 _WARM_UP_SECONDS = 0.5
@@ -35,11 +39,11 @@ _WARM_UP_SECONDS = 0.5
 
 def prepare(folder: Path, problem: Problem, settings: dict[str, Any]) -> list[str]:
     """Write the job into the folder, and return the command that runs it there."""
-    codes = problem.codes()
-    np.savez(folder / "rows.npz", *(supplied(code).rows for code in codes))
+    codes = list(map(stored, problem.codes()))
+    np.savez(folder / "rows.npz", *(code.rows for code in codes))
     if problem.allow is not None:
         np.save(folder / "allow.npy", problem.allow)
-    job = {"codes": [(code.q, supplied(code).is_check) for code in codes], "settings": settings}
+    job = {"codes": [(code.role, code.q) for code in codes], "settings": settings}
     (folder / "job.json").write_text(json.dumps(job | {"map": (problem.notion, problem.swap)}))
     return python_command(__name__, "main")
 
@@ -48,8 +52,8 @@ def main() -> None:
     job = json.loads(Path("job.json").read_text())
     with np.load("rows.npz") as saved:
         codes = [
-            Code(field_of(q), saved[f"arr_{i}"], is_check)
-            for i, (q, is_check) in enumerate(job["codes"])
+            Stored(role, q, saved[f"arr_{i}"]).restored()
+            for i, (role, q) in enumerate(job["codes"])
         ]
     allow = np.load("allow.npy") if Path("allow.npy").exists() else None
     notion, swap = job["map"]
@@ -106,7 +110,16 @@ def _by_equivsolve(settings: dict[str, Any], problem: Problem, limit: float) -> 
 
 def _warm_ups(problem: Problem) -> Iterator[Problem]:
     """Small problems with the case's field, notion and number of codes, and nothing else of it."""
-    q = problem.pairs[0][0].q
+    first, notion = problem.pairs[0][0], problem.notion
+    if isinstance(first, StabiliserCode):
+        small = random_stabiliser_code(8, 2, seed=1)
+        yield Problem([(small, disguise_stabiliser(small, notion=notion))], notion, problem.swap)
+    if isinstance(first, LookupTable):
+        cube = power_function(4, 3)
+        yield Problem([(cube, disguise_function(cube))], notion)
+    if not isinstance(first, Code):  # the search sees binary codes
+        problem = Problem(problem.pairs, allow=problem.allow)
+    q = order_of_field(first)
     n = 24 if q == 2 else 12 if q < 8 else 8
     tiny = instances.self_dual_code(4, q, seed=1)
     codes = [

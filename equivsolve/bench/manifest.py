@@ -10,37 +10,47 @@ from typing import Any
 
 import numpy as np
 
-from equivsolve.code import Code, supplied
+from equivsolve.code import Code
 from equivsolve.errors import InputError
-from equivsolve.formats import read_code
+from equivsolve.formats import read_one
+from equivsolve.formats.found import ROLES, options_for
 from equivsolve.formats.grids import read_grid
 from equivsolve.questions.demands import permitted_images
+from equivsolve.questions.problem import check_exchange
 from equivsolve.runtime.jit import Array
+from equivsolve.subjects.kinds import CHECK, Subject, check_notion, stored
 from equivsolve.witness import Notion
 
 MANIFEST = "manifest.json"
-VERSIONS = (1, 2)  # an entry with "allow" has version 2, which an older reader must refuse
+VERSIONS = (1, 2, 3)  # 2 has "allow" and 3 has "matrix", which an older reader must refuse
 
 
 @dataclass(frozen=True)
 class Problem:
     """What a solver is given: codes to be carried onto their partners by one map."""
 
-    pairs: Sequence[tuple[Code, Code]]
+    pairs: Sequence[tuple[Subject, Subject]]
     notion: str = "permutation"
     swap: bool = False
     allow: Array | None = None
 
-    def codes(self) -> list[Code]:
+    def codes(self) -> list[Subject]:
         return [code for pair in self.pairs for code in pair]
+
+    def linear_pairs(self) -> list[tuple[Code, Code]]:
+        """The pairs of classical codes: all or none. The peers take nothing else."""
+        return [(a, b) for a, b in self.pairs if isinstance(a, Code) and isinstance(b, Code)]
 
     def digest(self) -> str:
         """Identifies the rows as they were supplied, since they bear on the time."""
         total = hashlib.sha256(f"{self.notion} {self.swap}".encode())
         total.update(b"" if self.allow is None else np.packbits(self.allow).tobytes())
         for code in self.codes():
-            total.update(f"{code.q} {supplied(code).is_check} {supplied(code).rows.shape}".encode())
-            total.update(supplied(code).rows.tobytes())
+            role, q, rows = stored(code)
+            total.update(
+                f"{q} {role == CHECK if isinstance(code, Code) else role} {rows.shape}".encode()
+            )
+            total.update(rows.tobytes())
         return total.hexdigest()
 
 
@@ -56,15 +66,21 @@ class Case:
     notion: str
     swap: bool
     allow: Path | None = None
+    matrix: str | None = None
 
     def load(self) -> Problem:
+        options = {"field": self.field} | options_for(
+            self.notion, self.swap and len(self.files) == 1, self.matrix
+        )
         try:
             pairs = [
-                (read_code(a, field=self.field), read_code(b, field=self.field))
-                for a, b in self.files
+                (read_one(a, **options).code, read_one(b, **options).code) for a, b in self.files
             ]
         except OSError as error:
             raise InputError(f"{error.filename}: {error.strerror}") from None
+        check_notion(pairs[0][0], Notion(self.notion))
+        if self.swap:
+            check_exchange([a for a, _ in pairs])
         lengths = pairs[0][0].n, pairs[0][1].n
         allow = permitted_images(read_grid(str(self.allow)), lengths) if self.allow else None
         return Problem(pairs, self.notion, self.swap, allow)
@@ -104,6 +120,7 @@ def read_suite(suite: Path, tiers: Sequence[str] = (), names: Sequence[str] = ()
             entry.get("notion", "permutation"),
             entry.get("swap", False),
             path.parent / entry["allow"] if "allow" in entry else None,
+            entry.get("matrix"),
         )
         for entry in read_entries(path)
     ]
@@ -145,12 +162,13 @@ def _complaint(entry: Any) -> str | None:
             '"equivalent" or "not_equivalent"',
         ),
         ("notion", entry.get("notion", "permutation") in list(Notion), " or ".join(Notion)),
+        ("matrix", entry.get("matrix", CHECK) in ROLES, " or ".join(ROLES)),
         ("also", paired, "a list of pairs of file names"),
         ("swap", isinstance(entry.get("swap", False), bool), "true or false"),
         (
             "swap",
-            not entry.get("swap") or (paired and len(also) == 1),
-            "used with one pair in also",
+            not entry.get("swap") or (paired and len(also) <= 1),
+            "used with one pair in also, or with stabiliser codes",
         ),
     ]
     return next((f'"{key}" must be {what}' for key, good, what in checks if not good), None)

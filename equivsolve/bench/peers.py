@@ -15,6 +15,7 @@ from equivsolve import instances
 from equivsolve.algebra.field import field_of
 from equivsolve.bench.manifest import Problem
 from equivsolve.code import Code, supplied
+from equivsolve.subjects.kinds import LINEAR_NOTIONS
 
 PEERS = ("guava", "bliss", "sage")
 
@@ -86,9 +87,13 @@ def locate(request: tuple[str, str]) -> str | None:
 
 def applies(peer: str, problem: Problem) -> bool:
     """Whether the peer can be asked this question. Over GF(2) the three notions are one."""
-    if problem.allow is not None:
+    if (
+        problem.allow is not None
+        or not problem.linear_pairs()
+        or problem.notion not in LINEAR_NOTIONS
+    ):
         return False
-    binary = all(code.q == 2 for code in problem.codes())
+    binary = all(code.q == 2 for pair in problem.linear_pairs() for code in pair)
     if peer == "bliss":
         return binary
     plain = binary or (peer == "sage" and problem.notion == "permutation")
@@ -103,17 +108,17 @@ def prepare_guava(folder: Path, problem: Problem, gap: str, memory_limit: int) -
             parts.append(f"Load({rows}, {json.dumps(supplied(code).is_check)})")
         return f"[{', '.join(parts)}]"
 
-    call = f"Run([{', '.join(map(spell, _warm_ups(2)))}], {spell(problem.pairs[0])});\n"
+    call = f"Run([{', '.join(map(spell, _warm_ups(2)))}], {spell(problem.linear_pairs()[0])});\n"
     (folder / "job.g").write_text('LoadPackage("guava");;' + _GUAVA + call)
     # GAP's own ceiling is put out of the way, so that the same limit holds for every solver.
     return [gap, "-q", "--quitonbreak", "-o", f"{memory_limit // 500_000 + 1000}m", "job.g"]
 
 
 def prepare_sage(folder: Path, problem: Problem, python: str) -> list[str]:
-    field = field_of(problem.pairs[0][0].q)
+    field = field_of(problem.linear_pairs()[0][0].q)
     *warm_ups, pair = (
         [(supplied(code).rows.tolist(), supplied(code).is_check) for code in pair]
-        for pair in [*_warm_ups(field.q), problem.pairs[0]]
+        for pair in [*_warm_ups(field.q), problem.linear_pairs()[0]]
     )
     job = {"q": field.q, "p": field.p, "polynomial": list(map(int, field.polynomial))}
     (folder / "job.json").write_text(json.dumps(job | {"warm_ups": warm_ups, "pair": pair}))

@@ -6,7 +6,7 @@ from typing import Any
 from equivsolve.bench.peers import PEERS
 from equivsolve.bench.summary import SLOW_FACTOR, SLOW_MARGIN, SUBSTANTIAL
 from equivsolve.bench.trial import Record
-from equivsolve.cli.console import printable
+from equivsolve.terminal import printable
 
 
 def cell(record: Record) -> str:

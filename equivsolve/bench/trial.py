@@ -11,8 +11,9 @@ from typing import Any
 from equivsolve.bench import child, peers
 from equivsolve.bench.isolation import run_isolated
 from equivsolve.bench.manifest import Problem
+from equivsolve.code import Code
 from equivsolve.errors import InputError
-from equivsolve.verifier import verify
+from equivsolve.verifier import is_of_notion, verify
 from equivsolve.witness import Notion, Witness
 
 Record = dict[str, Any]
@@ -112,15 +113,13 @@ def _passes(problem: Problem, answer: Record) -> bool:
     if answer.get("swapped"):
         if not problem.swap:
             return False
-        targets = targets[::-1]
+        targets = targets[::-1] if isinstance(sources[0], Code) else targets
     try:
         witness = Witness(**answer["witness"])
         images = range(len(witness.permutation)), witness.permutation
         if problem.allow is not None and not problem.allow[images].all():
             return False
-        if witness.frobenius and problem.notion != Notion.SEMILINEAR:
-            return False
-        if problem.notion == Notion.PERMUTATION and set(witness.scalars or ()) - {1}:
+        if not is_of_notion(witness, Notion(problem.notion), problem.swap):
             return False
         return all(verify(a, b, witness) for a, b in zip(sources, targets, strict=True))
     except (InputError, LookupError, TypeError):

@@ -5,12 +5,12 @@ import json
 import sys
 
 from equivsolve.cli.console import UNKNOWN, YES
-from equivsolve.cli.inputs import add_input_options, load_codes
-from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.inputs import add_input_options, load_subjects
+from equivsolve.cli.options import add_search_options, add_swap_option, witness_json, witness_line
 from equivsolve.cli.supervision import add_limit_options, supervised
-from equivsolve.code import Code
 from equivsolve.errors import LimitError
 from equivsolve.questions.groups import Group, automorphisms, group_of
+from equivsolve.subjects.kinds import Subject
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--also", action="append", default=[], metavar="A2", help="a code to preserve as well"
     )
+    add_swap_option(parser)
     add_search_options(parser)
     add_limit_options(parser)
     add_input_options(parser)
@@ -25,28 +26,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    codes: list[Code] = []
+    codes: list[Subject] = []
 
     def work() -> Group:
-        codes.extend(load_codes(args, [args.a, *args.also]))
-        return automorphisms(codes[0], also=codes[1:], notion=args.notion, backend=args.backend)
+        codes.extend(load_subjects(args, [args.a, *args.also]))
+        return automorphisms(
+            codes[0], also=codes[1:], notion=args.notion, swap=args.swap, backend=args.backend
+        )
 
     try:
         group = supervised(args, work)
     except LimitError as error:
         group = group_of(codes[0].n if codes else 0, [], None, f"only a subgroup: {error}")
     sys.set_int_max_str_digits(0)  # n! is a possible order
-    print(_json(group, codes, args.notion) if args.json else _text(group, codes))
+    print(_json(group, codes, args.notion, args.swap) if args.json else _text(group, codes))
     return YES if group.complete else UNKNOWN
 
 
-def _json(group: Group, codes: list[Code], notion: str) -> str:
-    plain = notion == "permutation"
+def _json(group: Group, codes: list[Subject], notion: str, swap: bool) -> str:
+    plain = notion == "permutation" and not swap
     return json.dumps(
         {
             "format": "equivsolve group",
             "version": 1,
             "notion": notion,
+            "swap": swap,
             "complete": group.complete,
             "order": group.order,
             "generators": [
@@ -58,7 +62,7 @@ def _json(group: Group, codes: list[Code], notion: str) -> str:
     )
 
 
-def _text(group: Group, codes: list[Code]) -> str:
+def _text(group: Group, codes: list[Subject]) -> str:
     orbits = (
         f"{{{', '.join(str(i + 1) for i in orbit)}}}" for orbit in group.orbits if len(orbit) > 1
     )

@@ -8,17 +8,18 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, classify
-from equivsolve.cli.console import ERROR, UNKNOWN, YES, note, printable
+from equivsolve.cli.console import ERROR, UNKNOWN, YES, note
 from equivsolve.cli.inputs import add_input_options, reading_options
-from equivsolve.cli.options import add_search_options, witness_json, witness_line
+from equivsolve.cli.options import add_search_options, add_swap_option, witness_json, witness_line
 from equivsolve.cli.outputs import check_output, overwriting, same_file
 from equivsolve.cli.supervision import positive, supervised
-from equivsolve.code import supplied
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
 from equivsolve.formats.files import write_atomically
 from equivsolve.runtime.limits import checkpoint
-from equivsolve.subjects.kinds import described, parameters
+from equivsolve.subjects.kinds import check_notion, check_swap, described, parameters, stored
+from equivsolve.terminal import printable
+from equivsolve.witness import Notion
 
 _MOST_ECHOES = 10
 
@@ -39,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--time-limit", type=positive, metavar="S", help="for one comparison (default: none)")
     add("--memory-limit", type=positive, metavar="GB", help="for one comparison")
+    add_swap_option(parser)
     add_search_options(parser)
     add_input_options(parser)
     parser.epilog = "Exit codes: 0 all decided, 2 error or an unreadable file, 3 a limit ran out."
@@ -100,6 +102,7 @@ class _Report:
             [reading.code for reading in self.codes],
             against=[reading.code for reading in self.catalogue],
             notion=args.notion,
+            swap=args.swap,
             backend=args.backend,
             time_limit=args.time_limit,
             memory_limit=None if args.memory_limit is None else int(args.memory_limit * 1e9),
@@ -121,7 +124,7 @@ class _Report:
         files = 0
         for path in self._files(sources):
             try:
-                readings += read_all(path, **reading_options(self._args))
+                readings += self._fitting(read_all(path, **reading_options(self._args)))
                 files += 1
             except InputError as error:
                 self._fail(path, str(error))
@@ -132,10 +135,21 @@ class _Report:
         # One echo for each way of reading, so that no default is taken in silence.
         kinds: dict[object, Reading] = {}
         for r in readings:
-            kinds.setdefault((r.code.q, supplied(r.code).is_check, r.remarks), r)
+            kinds.setdefault((stored(r.code)[:2], r.remarks), r)
         for reading in list(kinds.values())[:_MOST_ECHOES]:
             note(reading.echo)
         note(f"{verb} {_counted(len(readings), 'code')} from {_counted(files, 'file')}")
+        return readings
+
+    def _fitting(self, readings: list[Reading]) -> list[Reading]:
+        """Refuse a file that the question does not fit, and so keep the others."""
+        for reading in {type(r.code): r for r in reversed(readings)}.values():
+            try:
+                check_notion(reading.code, Notion(self._args.notion))
+                if self._args.swap:
+                    check_swap(reading.code)
+            except InputError as error:
+                raise InputError(f"{reading.label}: {error}") from None
         return readings
 
     def _files(self, sources: list[str]) -> Iterator[str]:
@@ -178,7 +192,7 @@ class _Report:
     def json(self, result: Classification) -> Iterator[str]:
         """In pieces, so that a large result is never held twice."""
         head = {"format": "equivsolve classes", "version": 1, "notion": self._args.notion}
-        yield json.dumps(head | {"errors": self.errors})[:-1]
+        yield json.dumps(head | {"swap": self._args.swap, "errors": self.errors})[:-1]
         yield from _json_list("classes", map(self._class_json, result.classes))
         yield from _json_list("undecided", map(self._undecided_json, result.undecided))
         yield "}\n"
@@ -209,7 +223,8 @@ class _Report:
 
     def _lines(self, result: Classification) -> Iterator[str]:
         summary = f"{_counted(len(self.codes), 'code')} in {'at most ' * bool(result.undecided)}"
-        summary += f"{_counted(len(result.classes), 'class')} ({self._args.notion} equivalence)"
+        summary += f"{_counted(len(result.classes), 'class')} ({self._args.notion} equivalence"
+        summary += ", X and Z may be exchanged)" if self._args.swap else ")"
         if self._args.against:
             known = sum(found.entry is not None for found in result.classes)
             summary += f"; {known} found in the catalogue"

@@ -9,16 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from equivsolve.terminal import printable
+
 YES, NO, ERROR, UNKNOWN, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 3, 130, 141
 
 _lock = threading.RLock()
 _line_shown = False
 _streaming = False  # whether results are on their way to the terminal
-
-
-def printable(text: str) -> str:
-    """Text with its control characters spelled out, so that a file cannot drive the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def show_progress(text: str) -> None:

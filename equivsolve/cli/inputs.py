@@ -8,8 +8,9 @@ from equivsolve.cli.console import note
 from equivsolve.code import Code, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats import read_one
-from equivsolve.formats.found import CHECK, GENERATOR, parse_order
+from equivsolve.formats.found import CHECK, GENERATOR, ROLES, options_for, parse_order
 from equivsolve.runtime.limits import phase
+from equivsolve.subjects.kinds import Subject, kind_of
 
 
 def _order(text: str) -> int:
@@ -27,7 +28,7 @@ def _size(text: str) -> int:
 
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "field": ("the field size (default: 2)", {"type": _order, "metavar": "Q"}),
-    "matrix": ("what the rows are (default: generator)", {"choices": [GENERATOR, CHECK]}),
+    "matrix": ("what the rows are (default: generator)", {"choices": ROLES}),
     "polynomial": ("the field polynomial, such as x^3+x^2+1 (default: Conway's)", {"metavar": "P"}),
     "transpose": ("take the file's columns for the rows", {"action": "store_true"}),
     "lift": (
@@ -53,10 +54,28 @@ def add_input_options(parser: argparse.ArgumentParser, *, pair: bool = False) ->
 
 def reading_options(args: argparse.Namespace, side: str = "") -> dict[str, Any]:
     """The keyword arguments for `read_code` and its kin."""
-    return {name: getattr(args, f"{name}_{side}", None) or getattr(args, name) for name in _OPTIONS}
+    options = {
+        name: getattr(args, f"{name}_{side}", None) or getattr(args, name) for name in _OPTIONS
+    }
+    swaps_halves = getattr(args, "swap", False) and not getattr(args, "also", None)
+    return options | options_for(getattr(args, "notion", None), swaps_halves, options["matrix"])
 
 
 def load_codes(args: argparse.Namespace, sources: Sequence[str], side: str = "") -> list[Code]:
+    """`load_subjects`, for a command that takes only classical codes."""
+    codes = []
+    for source, code in zip(sources, load_subjects(args, sources, side), strict=True):
+        if not isinstance(code, Code):
+            raise InputError(
+                f"{source}: {args.command} takes a classical code, not {kind_of(code).name}"
+            )
+        codes.append(code)
+    return codes
+
+
+def load_subjects(
+    args: argparse.Namespace, sources: Sequence[str], side: str = ""
+) -> list[Subject]:
     """Read one code from each source, and echo what was read. `side` is "a", "b" or neither."""
     codes = []
     for source in sources:
@@ -67,8 +86,10 @@ def load_codes(args: argparse.Namespace, sources: Sequence[str], side: str = "")
     return codes
 
 
-def dimension_hint(a: Code, b: Code) -> str | None:
+def dimension_hint(a: Subject, b: Subject) -> str | None:
     """A suggestion for the case that the dimensions are k and n − k."""
+    if not (isinstance(a, Code) and isinstance(b, Code)):
+        return None
     if (a.q, a.n) != (b.q, b.n) or a.k == b.k or a.k + b.k != a.n:
         return None
     # A flipped reading is more often wanted for rows that were taken as a generator by default.

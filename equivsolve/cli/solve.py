@@ -8,8 +8,14 @@ from typing import Any
 
 from equivsolve.cli.console import NO, UNKNOWN, YES, note, stream
 from equivsolve.cli.demands import add_demand_options, demands_of, grid
-from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
-from equivsolve.cli.options import add_search_options, scalars_text, witness_json, witness_line
+from equivsolve.cli.inputs import add_input_options, dimension_hint, load_subjects
+from equivsolve.cli.options import (
+    add_search_options,
+    affine_text,
+    scalars_text,
+    witness_json,
+    witness_line,
+)
 from equivsolve.cli.outputs import check_output
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.code import Code, polynomial_of
@@ -22,10 +28,12 @@ from equivsolve.questions.demands import Costs
 from equivsolve.questions.solving import solve, unknown, witnesses
 from equivsolve.result import Result, Status
 from equivsolve.schedule.methods import METHODS
-from equivsolve.witness import Notion
+from equivsolve.stabiliser import StabiliserCode
+from equivsolve.subjects.kinds import Subject, kind_of
+from equivsolve.witness import Notion, Witness
 
 _EXIT = {Status.EQUIVALENT: YES, Status.NOT_EQUIVALENT: NO, Status.UNKNOWN: UNKNOWN}
-_Pairs = list[tuple[Code, Code]]
+_Pairs = list[tuple[Subject, Subject]]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +54,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     more.add_argument(
         "--also", nargs=2, metavar=("A2", "B2"), help="the same map takes A2 to B2", **repeated
     )
-    more.add_argument("--swap", action="store_true", help="or A to B2 and A2 to B (X/Z swap)")
+    more.add_argument(
+        "--swap",
+        action="store_true",
+        help="or A to B2 and A2 to B; for a stabiliser code, allow a Hadamard on all qubits",
+    )
     add_demand_options(more)
     more.add_argument(
         "--cost", metavar="FILE", help="n × n prices of I going to J: minimise the sum"
@@ -54,7 +66,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     more.add_argument("--fewest-moves", action="store_true", help="move the fewest coordinates")
     output = parser.add_argument_group("output")
     output.add_argument("--all", action="store_true", help="list every witness, one on each line")
-    output.add_argument("--snippet", choices=SYSTEMS, help="add the witness as code to paste")
+    output.add_argument(
+        "--snippet", choices=[*SYSTEMS, "stim"], help="add the witness as code to paste"
+    )
     output.add_argument("--output", metavar="FILE", help="save the result as JSON")
     output.add_argument("--verbose", action="store_true", help="show relations and phase times")
     parser.epilog = "Exit codes: 0 equivalent, 1 not equivalent, 2 error, 3 unknown."
@@ -71,6 +85,7 @@ def execute(args: argparse.Namespace) -> int:
 
     def work() -> Result:
         pairs.extend(_read(args))
+        _check_snippet(args.snippet, pairs[0][0])
         question = _question(args, pairs)
         question["cost"] = grid(args.cost, (pairs[0][0].n, pairs[0][1].n), Costs)
         return solve(*pairs[0], swap=args.swap, fewest_moves=args.fewest_moves, **question)
@@ -88,11 +103,28 @@ def execute(args: argparse.Namespace) -> int:
     return _EXIT[result.status]
 
 
+def _check_snippet(system: str | None, a: Subject) -> None:
+    systems = SYSTEMS if isinstance(a, Code) else ["stim"] * isinstance(a, StabiliserCode)
+    if system and system not in systems:
+        advice = f"choose from {', '.join(systems)}" if systems else "--json has the affine map"
+        raise InputError(f"there is no {system} snippet for {kind_of(a).name}; {advice}")
+
+
+def _snippet(system: str | None, result: Result, pairs: _Pairs) -> str | None:
+    if not (system and result.witness):
+        return None
+    a, b = pairs[0]
+    if isinstance(a, StabiliserCode) and isinstance(b, StabiliserCode):
+        from equivsolve.formats.circuits import stim_circuit
+
+        return stim_circuit(result.witness, a, b)
+    b = pairs[result.swapped][1]
+    assert isinstance(a, Code) and isinstance(b, Code)
+    return snippet(result.witness, a.q, system, polynomial_of(a), polynomial_of(b))
+
+
 def _print(args: argparse.Namespace, result: Result, pairs: _Pairs, report: dict[str, Any]) -> None:
-    code = None
-    if args.snippet and result.witness:
-        a, b = pairs[0][0], pairs[result.swapped][1]
-        code = snippet(result.witness, a.q, args.snippet, polynomial_of(a), polynomial_of(b))
+    code = _snippet(args.snippet, result, pairs)
     if args.json:
         print(json.dumps(report | ({"snippet": code} if args.snippet else {})), flush=True)
     else:
@@ -113,7 +145,9 @@ def _print(args: argparse.Namespace, result: Result, pairs: _Pairs, report: dict
 
 def _read(args: argparse.Namespace) -> _Pairs:
     firsts, seconds = zip((args.a, args.b), *args.also, strict=True)
-    return list(zip(load_codes(args, firsts, "a"), load_codes(args, seconds, "b"), strict=True))
+    return list(
+        zip(load_subjects(args, firsts, "a"), load_subjects(args, seconds, "b"), strict=True)
+    )
 
 
 def _question(args: argparse.Namespace, pairs: _Pairs) -> dict[str, Any]:
@@ -126,16 +160,7 @@ def _text(result: Result, pairs: _Pairs, by_moves: bool) -> Iterator[str]:
     if witness := result.witness:
         yield f"permutation: {as_list(witness.permutation)}"
         yield f"cycles:      {as_cycles(witness.permutation)}"
-        what = "coordinate i of A"
-        if witness.scalars is not None:
-            yield f"scalars:     {scalars_text(witness, pairs[0][0])}"
-        if result.notion is Notion.SEMILINEAR:
-            yield f"frobenius:   {witness.frobenius}"
-            what += ", raised to the power p^frobenius"
-        what += ", times scalars[i]," * (witness.scalars is not None)
-        yield f"meaning:     {what} goes to position permutation[i] of B, counting from 1"
-        if result.swapped:
-            yield "swapped:     it takes A to B2 and A2 to B"
+        yield from _meaning(result, witness, pairs[0][0])
         if by_moves:
             proof = "the fewest possible" if result.minimal else "a limit ran out; fewer may do"
             yield f"moves:       {result.cost} coordinates ({proof})"
@@ -145,6 +170,28 @@ def _text(result: Result, pairs: _Pairs, by_moves: bool) -> Iterator[str]:
         yield f"reason:      {result.reason}"
     else:
         yield f"reason: {result.reason}"
+
+
+def _meaning(result: Result, witness: Witness, a: Subject) -> Iterator[str]:
+    """The rest of the witness, and how to read it."""
+    what, exchange = "coordinate i of A", "it takes A to B2 and A2 to B"
+    if witness.cliffords:
+        yield f"cliffords:   {','.join(witness.cliffords)}"
+        what = "qubit i of A, its X and Z turned into cliffords[i],"
+        exchange = "it has a Hadamard on every qubit"
+    if witness.affine:
+        yield f"affine:      {affine_text(witness.affine)}"
+        yield "             (rows of a matrix + a constant, on the bits of x, then y, lowest first)"
+        what = "the affine map takes the graph of A to that of B; entry i of A"
+    if witness.scalars is not None:
+        yield f"scalars:     {scalars_text(witness, a)}"
+    if result.notion is Notion.SEMILINEAR:
+        yield f"frobenius:   {witness.frobenius}"
+        what += ", raised to the power p^frobenius"
+    what += ", times scalars[i]," * (witness.scalars is not None)
+    yield f"meaning:     {what} goes to position permutation[i] of B, counting from 1"
+    if result.swapped:
+        yield f"swapped:     {exchange}"
 
 
 def _list_all(args: argparse.Namespace) -> int:

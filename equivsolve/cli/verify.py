@@ -8,16 +8,32 @@ import re
 from equivsolve.algebra.arrays import to_conway
 from equivsolve.algebra.field import field_of
 from equivsolve.cli.console import NO, UNKNOWN, YES, note
-from equivsolve.cli.inputs import add_input_options, dimension_hint, load_codes
+from equivsolve.cli.inputs import add_input_options, dimension_hint, load_subjects
 from equivsolve.cli.supervision import add_limit_options, supervised
-from equivsolve.code import Code, digest_of, polynomial_of
+from equivsolve.code import Code, polynomial_of
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats.files import decode, read_bytes
 from equivsolve.formats.results import Claim, parse_result
 from equivsolve.formats.witness_text import parse_integers, parse_permutation
+from equivsolve.paulis import HADAMARD
 from equivsolve.runtime.limits import phase
-from equivsolve.verifier import basis_name, verify
-from equivsolve.witness import Witness
+from equivsolve.stabiliser import StabiliserCode
+from equivsolve.subjects.kinds import (
+    Subject,
+    check_one_kind,
+    described,
+    digest,
+    order_of_field,
+)
+from equivsolve.table import LookupTable, induced_affine
+from equivsolve.verifier import (
+    GRAPH_CRITERION,
+    STABILISER_CRITERION,
+    basis_name,
+    is_of_notion,
+    verify,
+)
+from equivsolve.witness import Notion, Witness
 
 _CRITERIA = {
     "lexicographic": "mutual reduction to zero by the {}",
@@ -42,7 +58,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--scalars", metavar="LIST", help="one for each coordinate of A, written as A's entries are"
     )
     parser.add_argument("--frobenius", type=int, metavar="F", help="raise entries to the power p^F")
-    parser.add_argument("--swap", action="store_true", help="the witness takes A to B2, A2 to B")
+    parser.add_argument("--cliffords", metavar="LIST", help="one for each qubit, such as XZ,ZX,YZ")
+    parser.add_argument(
+        "--swap",
+        action="store_true",
+        help="the witness takes A to B2, A2 to B; or it has a Hadamard on all qubits",
+    )
+    parser.add_argument(
+        "--notion",
+        choices=[notion.value for notion in Notion],
+        help="the witness must be of this notion (default: that of a saved result)",
+    )
     parser.add_argument(
         "--criterion",
         choices=list(_CRITERIA),
@@ -74,21 +100,29 @@ def execute(args: argparse.Namespace) -> int:
 def _check(args: argparse.Namespace) -> tuple[bool, str, bool | None]:
     """Whether the witness holds, why, and whether it was saved for these codes."""
     sources = [(args.a, args.b), *args.also]
-    firsts = load_codes(args, [a for a, _ in sources], "a")
-    seconds = load_codes(args, [b for _, b in sources], "b")
-    claim = _claim(args, firsts[0])
+    saved = _saved(args)
+    if isinstance(saved, Claim):  # it says how its files were read
+        args.notion = args.notion or saved.notion
+        args.swap = saved.swapped
+    args.notion = args.notion or (Notion.LOCAL_CLIFFORD if args.cliffords else None)
+    firsts = load_subjects(args, [a for a, _ in sources], "a")
+    seconds = load_subjects(args, [b for _, b in sources], "b")
+    check_one_kind(firsts + seconds)
+    is_classical = isinstance(firsts[0], Code)
+    if not is_classical and args.criterion != "lexicographic":
+        raise InputError(f"--criterion {args.criterion} is for classical codes")
+    claim = saved if isinstance(saved, Claim) else _typed(args, saved, firsts[0], seconds[0])
     same_codes = _compare_digests(claim, firsts, seconds) if claim.digests else None
     names = [("A", "B"), *((f"A{i}", f"B{i}") for i in range(2, len(sources) + 1))]
-    if claim.swapped:
+    if claim.swapped and is_classical:
         if len(sources) != 2:
             raise InputError("this witness swaps two pairs, so it needs exactly one --also A2 B2")
         seconds, names = seconds[::-1], [("A", "B2"), ("A2", "B")]
-    criterion = _CRITERIA[args.criterion].format(basis_name(firsts))
     for a, b, (first, second) in zip(firsts, seconds, names, strict=True):
-        if (a.q, a.n, a.k) != (b.q, b.n, b.k):
+        if _sizes(a) != _sizes(b):
             if hint := dimension_hint(a, b):
                 note(hint)
-            return False, f"{first} is {_shown(a)}, but {second} is {_shown(b)}", same_codes
+            return False, f"{first} is {described(a)}, but {second} is {described(b)}", same_codes
         if len(claim.witness.permutation) != a.n:
             moved = len(claim.witness.permutation)
             return False, f"it moves {moved} coordinates, but {first} has {a.n}", same_codes
@@ -96,39 +130,69 @@ def _check(args: argparse.Namespace) -> tuple[bool, str, bool | None]:
             if not _holds(a, b, claim.witness, args.criterion):
                 reason = f"it does not carry {first} onto {second}"
                 return False, reason + _direction_hint(a, b, claim.witness), same_codes
+    if args.notion and not is_of_notion(claim.witness, Notion(args.notion), claim.swapped):
+        return False, f"it is a map between them, but not of the notion {args.notion}", same_codes
     carried = " and ".join(f"{first} onto {second}" for first, second in names)
-    return True, f"it carries {carried}, by {criterion}", same_codes
+    return True, f"it carries {carried}, by {_criterion(args.criterion, firsts)}", same_codes
 
 
-def _shown(code: Code) -> str:
-    return f"[{code.n},{code.k}] over GF({code.q})"
+def _sizes(code: Subject) -> tuple[int, ...]:
+    return order_of_field(code), code.n, 0 if isinstance(code, LookupTable) else code.k
 
 
-def _claim(args: argparse.Namespace, a: Code) -> Claim:
+def _criterion(name: str, firsts: list[Subject]) -> str:
+    if codes := [code for code in firsts if isinstance(code, Code)]:
+        return _CRITERIA[name].format(basis_name(codes))
+    return GRAPH_CRITERION if isinstance(firsts[0], LookupTable) else STABILISER_CRITERION
+
+
+def _saved(args: argparse.Namespace) -> Claim | tuple[str, str]:
+    """A saved result, or else the text of a permutation and what to call it."""
     text, place = args.witness, "the witness"
     try:
         if text == "-" or os.path.exists(text) or not re.match(r"\s*+([\[(]|[\d\s,-]*+$)", text):
             place = text
             text = decode(read_bytes(text))
-        if text.lstrip().startswith("{"):
-            if args.scalars is not None or args.frobenius is not None or args.swap:
-                raise InputError("--scalars, --frobenius and --swap are for a typed permutation")
-            return parse_result(text)
-        permutation = parse_permutation(text, a.n)
-        place = "--scalars"
-        scalars = None
-        if args.scalars is not None:
-            field = field_of(a.q)
-            least, table = -a.q if field.m == 1 else 0, to_conway(field, polynomial_of(a))
-            typed = parse_integers(args.scalars)
-            scalars = tuple(int(table[s]) if least < s < a.q else s for s in typed)
-        return Claim(Witness(permutation, scalars, args.frobenius or 0), args.swap)
+        if not text.lstrip().startswith("{"):
+            return text, place
+        if args.swap or (args.scalars, args.frobenius, args.cliffords) != (None, None, None):
+            flags = "--scalars, --frobenius, --cliffords and --swap"
+            raise InputError(f"{flags} are for a typed permutation")
+        return parse_result(text)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
 
-def _compare_digests(claim: Claim, firsts: list[Code], seconds: list[Code]) -> bool:
-    given = tuple((digest_of(a), digest_of(b)) for a, b in zip(firsts, seconds, strict=True))
+def _typed(args: argparse.Namespace, given: tuple[str, str], a: Subject, b: Subject) -> Claim:
+    text, place = given
+    try:
+        permutation = parse_permutation(text, a.n)
+        scalars = cliffords = affine = None
+        if args.scalars is not None:
+            place = "--scalars"
+            if not isinstance(a, Code):
+                raise InputError("only a classical code has scalars")
+            field = field_of(a.q)
+            least, table = -a.q if field.m == 1 else 0, to_conway(field, polynomial_of(a))
+            typed = parse_integers(args.scalars)
+            scalars = tuple(int(table[s]) if least < s < a.q else s for s in typed)
+        if args.cliffords is not None:
+            place = "--cliffords"
+            if args.swap:
+                raise InputError("the list says where the Hadamards are, so leave out --swap")
+            cliffords = tuple(re.findall(r"\w+", args.cliffords))
+        elif args.swap and isinstance(a, StabiliserCode):
+            cliffords = (HADAMARD,) * a.n
+        if isinstance(a, LookupTable) and isinstance(b, LookupTable) and a.n == b.n:
+            affine = induced_affine(a, b, permutation)
+        witness = Witness(permutation, scalars, args.frobenius or 0, cliffords, affine)
+        return Claim(witness, args.swap)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _compare_digests(claim: Claim, firsts: list[Subject], seconds: list[Subject]) -> bool:
+    given = tuple((digest(a), digest(b)) for a, b in zip(firsts, seconds, strict=True))
     if given == claim.digests:
         return True
     if given == claim.digests[: len(given)]:
@@ -140,8 +204,8 @@ def _compare_digests(claim: Claim, firsts: list[Code], seconds: list[Code]) -> b
     return False
 
 
-def _holds(a: Code, b: Code, witness: Witness, criterion: str) -> bool:
-    if criterion == "lexicographic":
+def _holds(a: Subject, b: Subject, witness: Witness, criterion: str) -> bool:
+    if criterion == "lexicographic" or not (isinstance(a, Code) and isinstance(b, Code)):
         return verify(a, b, witness)
     from equivsolve.groebner.criteria import matphi_criterion, reduced_basis_criterion
 
@@ -151,5 +215,5 @@ def _holds(a: Code, b: Code, witness: Witness, criterion: str) -> bool:
     return check(scaled, b, witness.permutation)
 
 
-def _direction_hint(a: Code, b: Code, witness: Witness) -> str:
+def _direction_hint(a: Subject, b: Subject, witness: Witness) -> str:
     return "; it goes the other way, so its inverse does" if verify(b, a, witness) else ""

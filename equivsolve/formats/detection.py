@@ -17,24 +17,35 @@ from equivsolve.formats.headings import Titles
 from equivsolve.formats.layouts import parse_positions, parse_qc
 from equivsolve.formats.listing import parse_listing
 from equivsolve.formats.lookalikes import is_metadata_name, other_format
+from equivsolve.formats.pauli_text import parse_pauli_text
+from equivsolve.subjects.kinds import TABLE
 
 _BANNER = re.compile(r'^[ \t"]*+%%?MatrixMarket\b(.*)', re.MULTILINE | re.IGNORECASE)
 _QUOTED_JSON = re.compile(r'^[ \t]*+((?:[\[{]\s*+)++)"', re.MULTILINE)
+_TABLES = re.compile(r"(?m)^# *+matrix: *+table\b")
+_GRAPHS = re.compile(r'(?:\s*+#.*+)*+[\s"]*+(?:>>graph6<<|[?-~]++[ \t"]*+(?:\n|$))')
 _CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 
 
 def parse(data: bytes, options: Options, suffix: str = "") -> list[Found]:
     """The matrices in a file, at least one. The suffix only settles what is left open."""
+    is_text = False
     if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
         from equivsolve.formats.numpy_files import parse_npy, parse_npz
 
-        matrices = parse_npz(data) if data.startswith(b"PK") else parse_npy(data)
+        matrices = (
+            parse_npz(data, options.matrix == TABLE) if data.startswith(b"PK") else parse_npy(data)
+        )
     elif data.startswith(b"MATLAB ") and b" MAT-file" in data[:20]:
         from equivsolve.formats.matlab_files import parse_mat
 
         matrices = parse_mat(data)
     else:
-        matrices = _parse_known_text(decode(data), options, suffix)
+        matrices, is_text = _parse_known_text(decode(data), options, suffix), True
+    if options.matrix == TABLE and not is_text:
+        from equivsolve.formats.tables import rows_as_tables
+
+        matrices = rows_as_tables(matrices)
     if not matrices:
         raise InputError("found no matrix in the file" if data.strip() else "the file is empty")
     _set_aside(matrices, options)
@@ -62,10 +73,20 @@ def _set_aside(matrices: list[Found], options: Options) -> None:
 
 def _parse_known_text(text: str, options: Options, suffix: str) -> list[Found]:
     """Where a text cannot be read because it is in another format, say that."""
-    if text.startswith("# equivsolve:"):
-        return parse_listing(text, options.field)
-    if cause := other_format(text, has_failed=False):
+    if options.matrix == TABLE or ("table" in text and _TABLES.search(text)):
+        from equivsolve.formats.tables import parse_tables
+
+        return parse_tables(text)
+    is_native = text.startswith("# equivsolve:")
+    if not is_native and (cause := other_format(text, has_failed=False)):
         raise InputError(cause)
+    if suffix == ".g6" or _GRAPHS.match(text):
+        from equivsolve.formats.graph6 import parse_graph6
+
+        if graphs := parse_graph6(text, suffix == ".g6"):
+            return graphs
+    if is_native:
+        return parse_pauli_text(text, options) or parse_listing(text, options.field)
     try:
         matrices = _parse_text(text, options, suffix)
     except InputError as error:
@@ -89,6 +110,8 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
     if ("[" in text or "{" in text) and (
         matrices := _parse_json(text, q, options.positions)
     ) is not None:
+        return matrices
+    if matrices := parse_pauli_text(text, options):
         return matrices
     if options.positions:
         with suppress(InputError):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from equivsolve.errors import InputError
 from equivsolve.formats.lookalikes import is_code_name, is_metadata_name, says_stabiliser
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import require_memory
+from equivsolve.subjects.kinds import CHECK as CHECK
+from equivsolve.subjects.kinds import FUNCTION_NOTIONS, STABILISER, TABLE
+from equivsolve.subjects.kinds import GENERATOR as GENERATOR
+from equivsolve.witness import Notion
 
-GENERATOR, CHECK = "generator", "check"
+ROLES = (GENERATOR, CHECK, STABILISER, "stabilizer", TABLE)
 MAX_DEPTH = 32
 TOO_DEEP = f"the nesting is past the limit of {MAX_DEPTH} levels"
 ORDER = r"(\d{1,30})(?:\s*+(?:\^|\*\*|,)\s*+(\d{1,30}))?"
@@ -33,9 +38,13 @@ class Options:
     transpose: bool = False
     lift: int | None = None
     positions: int | None = None
+    joins_css: bool = False
+    """Whether the question is about stabiliser codes, so that Hx beside Hz is one."""
 
     def __post_init__(self) -> None:
-        check_role(self.matrix)
+        check_role(self.matrix, ROLES)
+        if self.matrix == "stabilizer":
+            object.__setattr__(self, "matrix", STABILISER)
         if self.field is not None:
             field_of(self.field)
         for name, size in (("lift", self.lift), ("length for positions", self.positions)):
@@ -45,6 +54,14 @@ class Options:
                 raise InputError(f"the {name} must be a whole number, 1 or more, not {size!r}")
         if self.lift and self.positions:
             raise InputError("the rows are circulant shifts or positions, not both")
+
+
+def options_for(notion: str | None, swaps_halves: bool, matrix: str | None) -> dict[str, Any]:
+    """What a question says about how to read its files."""
+    return {
+        "matrix": matrix or (TABLE if notion in FUNCTION_NOTIONS else None),
+        "joins_css": notion == Notion.LOCAL_CLIFFORD or swaps_halves,
+    }
 
 
 @dataclass(slots=True)
@@ -77,6 +94,14 @@ class Found:
     is_called_stabiliser: bool = False
     is_halved: bool = False
     """Whether a bar stands in the middle of the rows, as in [X | Z] and in [I | A]."""
+    is_interleaved: bool = False
+    """Whether the file says that the columns of a stabiliser are x and z in turn."""
+    negative: Array | None = None
+    """The signs, if the rows were written as Pauli operators."""
+    halves: "tuple[Found, Found] | None" = None
+    """The X checks and the Z checks, if they stand for the values."""
+    first_position: int | None = None
+    """0 or 1, if the rows were written as lists of positions."""
     is_aside: bool = False
     """Whether it is metadata or unrelated, and so is read only if it is picked by its name."""
     remarks: tuple[str, ...] = ()
@@ -125,9 +150,15 @@ def paired(matrices: list[Found]) -> list[Found]:
     return [found for found in matrices if found is not checks[0]]
 
 
-def check_role(role: str | None) -> None:
-    if role not in (None, GENERATOR, CHECK):
-        raise InputError(f"the matrix must be {GENERATOR} or {CHECK}, not {str(role)[:40]!r}")
+def stated_role(text: str) -> str | None:
+    """What a directive or a key `matrix` says that the rows are."""
+    plain = text.strip().lower().replace("stabilizer", STABILISER)
+    return plain if plain in (STABILISER, TABLE) else roles_of(text)[0]
+
+
+def check_role(role: str | None, choices: Sequence[str] = (GENERATOR, CHECK)) -> None:
+    if role is not None and role not in choices:
+        raise InputError(f"the matrix must be {' or '.join(choices)}, not {str(role)[:40]!r}")
 
 
 def order_of(base: str, exponent: str | None) -> int:

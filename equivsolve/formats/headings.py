@@ -17,6 +17,7 @@ from equivsolve.formats.found import (
     order_of,
     parse_order,
     roles_of,
+    stated_role,
 )
 from equivsolve.formats.lookalikes import qubits_in, says_stabiliser
 
@@ -111,9 +112,10 @@ class Heading:
         elif key == "polynomial":
             self.polynomial, self.standing = value, self.standing | {key: value}
         elif key == "matrix":
-            self.standing = self.standing | {key: roles_of(re.split(r"\s[#%]", value)[0])[0]}
+            self.standing = self.standing | {key: stated_role(re.split(r"\s[#%]", value)[0])}
             if self.standing[key] is None:
-                raise InputError(f"the matrix must be generator or check, not {value[:40]!r}")
+                choices = "generator or check or stabiliser or table"
+                raise InputError(f"the matrix must be {choices}, not {value[:40]!r}")
         elif key == "size":
             self.size = _size(value) or self.size
         else:

@@ -10,6 +10,8 @@ import numpy as np
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import (
+    CHECK,
+    GENERATOR,
     MAX_DEPTH,
     TOO_DEEP,
     Found,
@@ -19,12 +21,20 @@ from equivsolve.formats.found import (
     paired,
     parse_order,
     roles_of,
+    stated_role,
     unusable,
 )
 from equivsolve.formats.layouts import from_positions
-from equivsolve.formats.lookalikes import is_code_name, is_metadata_name
+from equivsolve.formats.lookalikes import (
+    is_beside_stabiliser,
+    is_code_name,
+    is_metadata_name,
+    is_stabiliser_name,
+)
+from equivsolve.formats.pauli_json import operators_in
 from equivsolve.formats.rows import matrix_of, matrix_of_cells
 from equivsolve.runtime.limits import checkpoint, require_memory
+from equivsolve.subjects.kinds import STABILISER
 
 _NEXT = re.compile(r"[^\s,]")
 _MATRIX_KEYS = ("matrix", "rows", "data", "entries", "values")
@@ -56,6 +66,13 @@ def parse_json(text: str, start: int, q: int | None, positions: int | None) -> l
             raise InputError("a number has thousands of digits") from None
         matrices += _walk(value, Found(np.empty((0, 0))), _Setting(q, positions), "", 0)
         start = following.start() if (following := _NEXT.search(text, start)) else len(text)
+    # Operators under just any name are codes only in a file that has no others.
+    unnamed = [f for f in matrices if f.role == STABILISER and f.suggested_role != STABILISER]
+    if len(unnamed) < sum(not found.is_aside or found.role == STABILISER for found in matrices):
+        for found in unnamed:
+            found.is_aside |= bool(found.name) and (
+                found.negative is not None or bool(found.problem)
+            )
     return matrices
 
 
@@ -80,7 +97,11 @@ def _walk(value: Any, known: Found, setting: _Setting, path: str, depth: int) ->
         raise InputError(TOO_DEEP)
     if isinstance(value, dict):
         return _walk_object(value, known, setting, path, depth)
-    if not isinstance(value, list):
+    if not isinstance(value, list | str):
+        return []
+    if operators := _operators(value, known, setting, path):
+        return [operators]
+    if isinstance(value, str):
         return []
     q, n = known.q or setting.q, setting.positions or setting.n
     found: Found | None
@@ -91,7 +112,7 @@ def _walk(value: Any, known: Found, setting: _Setting, path: str, depth: int) ->
             and _are_positions(value, n, known.name, bool(setting.positions))
         ):
             found = from_positions([[_whole(entry) or 0 for entry in row] for row in value], n)
-            known = replace(known, q=2, is_settled=True)
+            known = replace(known, q=2, is_settled=True, first_position=found.first_position)
         else:
             found = _matrix(value, q) if _is_matrix(value, q) else None
     except InputError as error:  # it may turn out to be metadata
@@ -109,6 +130,18 @@ def _walk(value: Any, known: Found, setting: _Setting, path: str, depth: int) ->
         if isinstance(item, list | dict)
         for found in _walk(item, known, setting, f"{path}[{i}]", depth + 1)
     ]
+
+
+def _operators(value: Any, known: Found, setting: _Setting, path: str) -> Found | None:
+    try:
+        found = operators_in(value, known.name, setting.positions or setting.n)
+    except InputError as error:
+        found = replace(unusable(f"at {path}: {error}" if path else str(error)), role=STABILISER)
+    if found:
+        found.name, found.is_aside = known.name, is_beside_stabiliser(known.name)
+        found.suggested_role = STABILISER if is_stabiliser_name(known.name) else None
+        found.q = None if known.q == 4 else known.q  # qubit codes are said to be over GF(4)
+    return found
 
 
 def _walk_object(
@@ -129,15 +162,19 @@ def _walk_object(
         known.polynomial = str(polynomial).replace("+-", "-").removesuffix(".0")
     for key in ("matrix", "type", "kind"):
         if isinstance(facts.get(key), str):
-            role = roles_of(facts[key][:100])[0]
+            role = (
+                stated_role(facts[key][:100]) if key == "matrix" else roles_of(facts[key][:100])[0]
+            )
             if key == "matrix":
-                check_role(role or facts[key])
+                check_role(role or facts[key], (GENERATOR, CHECK, STABILISER))
             known.role = role or known.role
     matrices, lengths = [], set()
     others: list[Found] = []
     for key, item in value.items():
         plain = key.strip()
-        if not isinstance(item, list | dict):
+        if not (
+            isinstance(item, list | dict) or (isinstance(item, str) and is_stabiliser_name(key))
+        ):
             continue
         inner = replace(known)
         if plain.lower() not in _MATRIX_KEYS:

@@ -39,7 +39,7 @@ def from_positions(rows: Sequence[Sequence[int]], n: int, lines: Sequence[int] =
     matrix = np.zeros((len(rows), n), np.uint8)
     matrix[owners, columns] = 1
     remark = f"the rows list the positions of ones, counting from {first}"
-    return Found(matrix, lines=lines, q=2, is_settled=True, remarks=(remark,))
+    return Found(matrix, lines=lines, q=2, is_settled=True, remarks=(remark,), first_position=first)
 
 
 def parse_positions(text: str, n: int) -> list[Found]:

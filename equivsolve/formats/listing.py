@@ -376,7 +376,7 @@ class _Reader:
         if k and not (heading.parameters and k == n):
             raise LineError(heading.line, "no rows follow this line; is the file cut short?")
         check_shape(0, n)
-        found = heading.describe(Found(np.zeros((0, n), np.uint8)))
+        found = heading.describe(Found(np.zeros((0, n), np.uint8), lines=[heading.line]))
         if heading.parameters:
             found.role = CHECK if k else GENERATOR
         self.blocks.append(found)

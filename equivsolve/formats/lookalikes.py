@@ -9,19 +9,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from equivsolve.algebra.field import field_of
-from equivsolve.algebra.products import product
 from equivsolve.runtime.jit import Array
 
-_NOT_CLASSICAL = "which is not a classical code; for a CSS code, give Hx and Hz as two matrices"
-STABILISER = f"this is a quantum code's stabiliser matrix, {_NOT_CLASSICAL}"
-PAULI = f"the file gives the Pauli operators of a stabiliser code, {_NOT_CLASSICAL}"
-TABLES = "the rows look like lookup tables of functions, which are not codes"
+QUDITS = "qudit stabilisers are not supported: a stabiliser matrix must be binary, for qubits"
+PAULI = "the file seems to hold Pauli operators; write one on each line, or a list of quoted ones"
+TABLES = "the rows look like lookup tables of functions; read them as such with --matrix table"
 POSITIONS = "the rows seem to list the positions of ones; give the length with --positions"
 SHIFTS = "the entries look like circulant shifts; give the size of a block with --lift"
 _YAML = "the file is YAML, which is not read; save it as JSON"
 
 _STABILISER_WORD = re.compile(r"(?i)stabili[sz]er|symplectic|(?<![a-z])(?:stabs|symp)(?![a-z])")
+_GENERATORS = re.compile(r"(?i)generators?$|^(?:gens|paulis?(?:_?strings)?)$")
+_OTHER_OPERATORS = re.compile(r"(?i)logical|observable|error|destab|^l_?[xz]s?$")
 _ONE_TYPE = re.compile(r"(?i)(?<![a-z|])[xz](?![a-z|])")
 _QUBITS = re.compile(r"\[\[ *+(\d{1,6}) *+,[\d, ]++\]\]|\b(\d{1,6})[- ]qu[bd]it")
 _TABLE_NAME = re.compile(r"(?i)(?<![a-z])(?:luts?|s_?box(?:es)?|look_?up|truth_?tables?)(?![a-z])")
@@ -86,13 +85,15 @@ def qubits_in(text: str) -> int | None:
     return int(match[1] or match[2]) if match else None
 
 
-def commute(rows: Array, q: int) -> bool:
-    """Whether the rows, taken as [X | Z], are those of a stabiliser."""
-    if rows.shape[1] % 2 or not len(rows):
-        return False
-    x, z = np.hsplit(rows, 2)
-    products = product(field_of(q), x, z.T)
-    return np.array_equal(products, products.T)
+def is_stabiliser_name(name: str | None) -> bool:
+    """Whether Pauli operators under this name are meant to generate the code."""
+    is_named = bool(name and (_STABILISER_WORD.search(name) or _GENERATORS.search(name)))
+    return is_named and not is_beside_stabiliser(name)
+
+
+def is_beside_stabiliser(name: str | None) -> bool:
+    """Whether they are something else that is listed with a code."""
+    return is_metadata_name(name) or bool(name and _OTHER_OPERATORS.search(name))
 
 
 def is_table_name(name: str | None) -> bool:

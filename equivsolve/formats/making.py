@@ -10,33 +10,41 @@ from equivsolve.formats.entries import evaluated, is_binary, whole_numbers
 from equivsolve.formats.found import CHECK, GENERATOR, Found, Options
 from equivsolve.formats.layouts import from_positions, lifted
 from equivsolve.formats.lookalikes import (
-    STABILISER,
     TABLES,
-    commute,
     evident_meaning,
     is_table_name,
 )
+from equivsolve.formats.stabilisers import is_stabiliser, make_stabiliser
+from equivsolve.paulis import commute
+from equivsolve.subjects.kinds import TABLE, Subject
 
-_QUANTUM = f"{STABILISER}. Below a line '# matrix: check' or 'generator', it is read as classical"
 _MOST_TO_DOUBT = 1_000_000  # entries: a remark is not worth more time or memory than these take
 
 
-def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
+def make_code(found: Found, options: Options) -> tuple[Subject, tuple[str, ...]]:
     """The code, and remarks on every choice that the user might not expect."""
     if found.problem:
         raise InputError(found.problem)
+    if found.role == TABLE:
+        from equivsolve.formats.tables import make_table
+
+        return make_table(found), found.remarks
+    if options.matrix == TABLE:
+        raise InputError("the file holds a code, and no lookup table")
     check_shape(*found.values.shape)
     if is_table_name(found.name) and not (found.is_settled or found.role or is_binary(found)):
         raise InputError(f"{TABLES}; rename {(found.name or '')[:30]} if it is a matrix")
-    if options.lift or options.positions:
+    if (options.lift or options.positions) and found.halves:
+        x, z = (half if half.problem else _written_out(half, options) for half in found.halves)
+        found = replace(found, halves=(x, z))
+    elif (options.lift or options.positions) and found.negative is None:
         found = _written_out(found, options)
+    if is_stabiliser(found, options):
+        return make_stabiliser(found, options)
     remarks = list(found.remarks)
     role = found.role or options.matrix or found.suggested_role or GENERATOR
     if options.matrix not in (None, role):
         remarks.append(f"--matrix {options.matrix} is ignored, as the file says {role}")
-    is_labelled = found.is_called_stabiliser
-    if 2 * (found.qubits or 0) == found.values.shape[1] or (is_labelled and found.is_halved):
-        raise InputError(_QUANTUM)
     field, rows, polynomial = evaluated(found, options, remarks)
     if found.expand:
         rows = found.expand(field, rows)
@@ -44,10 +52,9 @@ def make_code(found: Found, options: Options) -> tuple[Code, tuple[str, ...]]:
         check_shape(*rows.shape[::-1])
         rows = row_major(rows.T)
         remarks.append("transposed")
-    if (is_labelled or found.is_halved) and commute(rows, field.q):
-        if is_labelled:
-            raise InputError(_QUANTUM)
-        remarks.append("read as a classical code, though as [X|Z] the rows would commute")
+    if found.is_halved and len(rows) and commute(rows, field.q):
+        advice = " (--matrix stabiliser reads them so)" * (field.q == 2)
+        remarks.append(f"read as a classical code, though as [X|Z] the rows would commute{advice}")
     if field.q > 3 and not found.q and len(rows) > 1 and rows.size < _MOST_TO_DOUBT:
         numbers = whole_numbers(found)
         if numbers is not None and (meaning := evident_meaning(numbers)):

@@ -13,8 +13,9 @@ from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_order, roles_of
 from equivsolve.formats.integers import Numbers, first_repeat
-from equivsolve.formats.lookalikes import STABILISER, qubits_in, says_stabiliser
+from equivsolve.formats.lookalikes import QUDITS, qubits_in, says_stabiliser
 from equivsolve.runtime.jit import Array
+from equivsolve.subjects.kinds import STABILISER
 
 _RECORD = re.compile(r"(Field|PrimitiveP\(x\)|Format|matrix):[ \t,;]*+([^\s,;\"]++)", re.IGNORECASE)
 _RECORDS = re.compile(r'^[ \t"]*+%++[ \t,;]*+((?:field|matrix):.*)', re.MULTILINE | re.IGNORECASE)
@@ -24,9 +25,7 @@ _ENCODINGS = ("AdditiveInt", "PowerInt", "VectorInt")
 def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list[Found]:
     line = line_at(text, banner.start())
     words = re.findall(r"[\w-]+", banner[1].lower())
-    if "complex" in words:
-        raise LineError(line, f"the entries are complex: {STABILISER}")
-    kinds = "matrix (coordinate|array) (integer|unsigned-integer|real|double|pattern)"
+    kinds = "matrix (coordinate|array) (integer|unsigned-integer|real|double|pattern|complex)"
     if not re.fullmatch(f"{kinds} (general|symmetric|skew-symmetric)", " ".join(words)):
         raise LineError(
             line, "expected a header like %%MatrixMarket matrix coordinate integer general"
@@ -35,7 +34,14 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
     for comment in re.findall(r"(?m)^%.*", "" if found.role else text[:20_000]):
         found.qubits = found.qubits or qubits_in(comment)
         found.is_called_stabiliser |= says_stabiliser(comment)
+        found.is_interleaved |= bool(re.search("(?i)intercalated|interleaved", comment))
     numbers = Numbers(text[banner.end() :], line)
+    if words[2] == "complex":
+        if (found.q or q or 2) > 2:
+            raise LineError(line, f"the entries are complex, over GF({found.q or q}): {QUDITS}")
+        if words[1::2] != ["coordinate", "general"]:
+            raise LineError(line, "a complex stabiliser matrix must be coordinate and general")
+        return [_stabiliser(numbers, bool(found.q or q))]
     rows, columns, values, places = _entries(numbers, *words[1:])
     field = field_of(found.q or q or 2)
     if not (found.q or q) and len(bad := np.flatnonzero((values < 0) | (values > 1))):
@@ -63,6 +69,19 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
             raise LineError(line, "a skew-symmetric matrix needs integers and a field")
         found.values[columns, rows] = values if words[3] == "symmetric" else field.negate(values)
     return [found]
+
+
+def _stabiliser(numbers: Numbers, is_binary: bool) -> Found:
+    """The real parts are X and the imaginary parts Z. A −1 is how QDistRnd writes for any field."""
+    rows, columns, _, places = _entries(numbers, "coordinate", "complex", "general")
+    m, n = numbers.values[:2].tolist()
+    check_shape(m, 2 * n)
+    matrix = np.zeros((m, 2 * n), np.uint8)
+    for start, at in (0, places - 1), (n, places):
+        if not is_binary and len(bad := at[abs(numbers.values[at]) > 1]):
+            raise numbers.error(bad[0], QUDITS)
+        matrix[rows, start + columns] = numbers.values[at] % 2
+    return Found(matrix, role=STABILISER, q=2, is_settled=True)
 
 
 def _records(text: str) -> tuple[Found, str | None]:
@@ -122,7 +141,7 @@ def _entries(
     if layout == "array":
         width, count = 1, m * n if symmetry == "general" else n * (n + 1) // 2 - skew * n
     else:
-        width, count = 2 if kind == "pattern" else 3, int(stream[2])
+        width, count = {"pattern": 2, "complex": 4}.get(kind, 3), int(stream[2])
     if len(stream) != start + width * count:
         listed = (len(stream) - start) // width
         cause = f"the file is cut short, after {listed}" if listed < count else "there are more"

@@ -29,10 +29,11 @@ def parse_npy(data: bytes) -> list[Found]:
     return _matrices(np.atleast_2d(array), None)
 
 
-def parse_npz(data: bytes) -> list[Found]:
+def parse_npz(data: bytes, vectors: bool = False) -> list[Found]:
+    """With `vectors`, an array of one dimension is a row rather than metadata."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _members(archive)
+            return _members(archive, vectors)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError) as error:
@@ -44,7 +45,7 @@ def parse_npz(data: bytes) -> list[Found]:
         raise InputError(f"the zip file is damaged or cut short: {error}") from None
 
 
-def _members(archive: zipfile.ZipFile) -> list[Found]:
+def _members(archive: zipfile.ZipFile, vectors: bool) -> list[Found]:
     members = [info for info in archive.infolist() if info.filename.endswith(".npy")]
     if not members:
         is_office = {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
@@ -59,6 +60,8 @@ def _members(archive: zipfile.ZipFile) -> list[Found]:
             raise InputError(f"{name[:40]} is compressed in a way that NumPy does not use")
         with archive.open(info) as stream:
             shape, fortran, dtype = _header(stream)
+            if vectors and len(shape) == 1 and not is_sparse:
+                shape = (1, *shape)
             if len(shape) not in (0, 2, 3) and not is_sparse:
                 continue
             if dtype.kind not in "biuf" and not (is_sparse and name == "format"):

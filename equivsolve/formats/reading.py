@@ -16,7 +16,9 @@ from equivsolve.formats.detection import parse
 from equivsolve.formats.files import read_bytes, split_source
 from equivsolve.formats.found import CHECK, GENERATOR, Found, Options, roles_of
 from equivsolve.formats.making import make_code
+from equivsolve.formats.stabilisers import holds_css, with_css_joined
 from equivsolve.runtime.limits import checkpoint
+from equivsolve.subjects.kinds import STABILISER, Subject, described, stored
 
 Source = str | PathLike[str]
 
@@ -25,7 +27,7 @@ Source = str | PathLike[str]
 class Reading:
     """A code and where it came from. `label` is a source that reads back as this code."""
 
-    code: Code
+    code: Subject
     label: str
     name: str | None
     remarks: tuple[str, ...]
@@ -34,13 +36,16 @@ class Reading:
     def echo(self) -> str:
         """What was read, in one line. It gives the dimension, so it costs a row reduction."""
         code = self.code
-        rows = str(len(supplied(code).rows))
-        eleven = rows[:2] in ("11", "18") and len(rows) % 3 == 2
-        matrix = f"{'an' if eleven or rows[0] == '8' else 'a'} {rows}×{code.n}"
-        matrix += f" {CHECK if supplied(code).is_check else GENERATOR} matrix"
-        if self.name and not self.label.endswith(f":{self.name}"):
-            matrix += f" ({self.name})"
-        line = f"{self.label}: [{code.n},{code.k}] over GF({code.q}), from {matrix}"
+        named = f" ({self.name})" if self.name and not self.label.endswith(f":{self.name}") else ""
+        line = f"{self.label}: {described(code)}"
+        role, _, rows = stored(code)
+        if not isinstance(code, Code):
+            line += f", from {len(rows)} operator{'s' * (len(rows) != 1)}" * (role == STABILISER)
+            return "; ".join((line + named, *self.remarks))
+        height = str(len(rows))
+        eleven = height[:2] in ("11", "18") and len(height) % 3 == 2
+        article = "an" if eleven or height[0] == "8" else "a"
+        line += f", from {article} {height}×{code.n} {role} matrix{named}"
         is_trivial = len(supplied(code).rows) > code.n and code.k == code.n * (
             not supplied(code).is_check
         )
@@ -57,10 +62,11 @@ def read_code(
     transpose: bool = False,
     lift: int | None = None,
     positions: int | None = None,
-) -> Code:
+) -> Subject:
     """The code in a file of any supported format. `FILE:3` and `FILE:NAME` pick one of several.
 
-    `field`, `matrix` ("generator" or "check") and `polynomial` fill in what the file leaves open.
+    `field`, `matrix` and `polynomial` fill in what the file leaves open. `matrix` is "generator"
+    or "check" for a `Code`, "stabiliser" for a `StabiliserCode`, or "table" for a `LookupTable`.
     With `lift`, the numbers are the shifts of circulants of that size. With `positions`, each row
     lists the ones of a word of that length. `transpose` takes the columns for the rows.
     """
@@ -76,7 +82,7 @@ def read_codes(
     transpose: bool = False,
     lift: int | None = None,
     positions: int | None = None,
-) -> list[Code]:
+) -> list[Subject]:
     """All the codes in a file, in order. The options are those of `read_code`."""
     options = Options(field, matrix, polynomial, transpose, lift, positions)
     return [reading.code for reading in _read_all(source, options)]
@@ -130,6 +136,7 @@ def _read_all(source: Source, options: Options) -> list[Reading]:
 def _matrices(data: bytes, path: str, options: Options, pick: str | None) -> list[Found]:
     """Those that may be codes, and any other that is picked by its name."""
     everything = parse(data, options, os.path.splitext(path)[1].lower())
+    everything = with_css_joined(everything, options, pick)
     aside = [found for found in everything if found.is_aside]
     matrices = [f for f in everything if not f.is_aside or (pick and f.name == pick)]
     names = ", ".join(list(dict.fromkeys((f.name or "an unnamed list")[:40] for f in aside))[:6])
@@ -192,6 +199,8 @@ def _only(matrices: list[Found], path: str) -> Found:
     raise InputError(
         f"the file holds {len(matrices)} matrices: {_choices(matrices)}; "
         f"pick one, as in {path}:{_picks(matrices)[0]}"
+        + ", or give --matrix stabiliser for a CSS code"
+        * holds_css(matrices)
     )
 
 
@@ -234,6 +243,8 @@ def _reading_of_pair(found: Found, label: str, path: str, options: Options) -> R
         return checked
     generated = _reading(found, label, options)
     g, h = generated.code, checked.code
+    if not (isinstance(g, Code) and isinstance(h, Code)):
+        raise InputError(f"the file has both G and H; pick the stabiliser, as in {path}:H")
     if g == h:
         generated.remarks += ("the file's check matrix agrees",)
         return generated

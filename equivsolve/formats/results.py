@@ -7,22 +7,24 @@ from typing import Any
 
 from equivsolve.algebra.arrays import polynomial_text
 from equivsolve.algebra.field import field_of
-from equivsolve.code import Code, digest_of, is_reduced, polynomial_of
+from equivsolve.code import Code, polynomial_of
 from equivsolve.errors import InputError
 from equivsolve.result import Result, Status
-from equivsolve.witness import Witness
+from equivsolve.subjects.kinds import Subject, digest, parameters
+from equivsolve.table import Affine, LookupTable
+from equivsolve.witness import Notion, Witness
 
 _FORMAT, _VERSION = "equivsolve result", 1
 
 
-def result_json(result: Result, pairs: Sequence[tuple[Code, Code]]) -> dict[str, Any]:
+def result_json(result: Result, pairs: Sequence[tuple[Subject, Subject]]) -> dict[str, Any]:
     """The result as plain data. `pairs` is empty if a limit ran out before the codes were read."""
     may_reduce = result.status is not Status.UNKNOWN
 
-    def identify(code: Code) -> dict[str, Any]:
-        known = may_reduce or is_reduced(code)
-        k, digest = (code.k, digest_of(code)) if known else (None, None)
-        return {"q": code.q, "n": code.n, "k": k, "sha256": digest}
+    def identify(code: Subject) -> dict[str, Any]:
+        sizes = parameters(code, may_reduce)
+        is_known = sizes["k"] is not None or isinstance(code, LookupTable)
+        return sizes | {"sha256": digest(code) if is_known else None}
 
     return {
         "format": _FORMAT,
@@ -33,7 +35,7 @@ def result_json(result: Result, pairs: Sequence[tuple[Code, Code]]) -> dict[str,
         "permutation": None if result.permutation is None else list(result.permutation),
         "scalars": None if result.scalars is None else list(result.scalars),
         "frobenius": result.frobenius,
-        **(basis_json(result.witness, pairs[0][0]) if result.witness and pairs else {}),
+        **(further_keys(result.witness, pairs[0][0]) if pairs else {}),
         "swapped": result.swapped,
         "cost": result.cost,
         "minimal": result.minimal,
@@ -42,9 +44,16 @@ def result_json(result: Result, pairs: Sequence[tuple[Code, Code]]) -> dict[str,
     }
 
 
-def basis_json(witness: Witness, code: Code) -> dict[str, Any]:
-    """In an extension field: the polynomial of `scalars`, and the scalars under the code's own."""
-    if witness.scalars is None or (field := field_of(code.q)).m == 1:
+def further_keys(witness: Witness | None, code: Subject) -> dict[str, Any]:
+    """What a witness has beyond `permutation`, `scalars` and `frobenius`, by the kind of code.
+
+    In an extension field: the polynomial of `scalars`, and the scalars under the code's own.
+    """
+    if isinstance(code, LookupTable):
+        return {"affine": witness.affine._asdict() if witness and witness.affine else None}
+    if not isinstance(code, Code):
+        return {"cliffords": list(witness.cliffords) if witness and witness.cliffords else None}
+    if witness is None or witness.scalars is None or (field := field_of(code.q)).m == 1:
         return {}
     keys: dict[str, Any] = {"polynomial": polynomial_text(field.polynomial)}
     if (own := polynomial_of(code)) != field.polynomial:
@@ -60,6 +69,7 @@ class Claim:
     witness: Witness
     swapped: bool = False
     digests: tuple[tuple[str, str], ...] = ()
+    notion: Notion | None = None
 
 
 def parse_result(text: str) -> Claim:
@@ -81,5 +91,11 @@ def parse_result(text: str) -> Claim:
         raise InputError("the result is damaged: it does not identify its codes") from None
     if not isinstance(saved.get("swapped"), bool):
         raise InputError("the result is damaged: swapped must be true or false")
-    witness = Witness(saved["permutation"], saved.get("scalars"), saved.get("frobenius") or 0)
-    return Claim(witness, saved["swapped"], digests)
+    affine = saved.get("affine")
+    if affine is not None:
+        if not (isinstance(affine, dict) and affine.keys() >= set(Affine._fields)):
+            raise InputError("the result is damaged: affine must have a matrix and a constant")
+        affine = Affine(affine["matrix"], affine["constant"])
+    parts = saved.get("scalars"), saved.get("frobenius") or 0, saved.get("cliffords"), affine
+    notion = Notion(saved["notion"]) if saved.get("notion") in list(Notion) else None
+    return Claim(Witness(saved["permutation"], *parts), saved["swapped"], digests, notion)

@@ -17,8 +17,12 @@ from equivsolve.errors import InputError
 from equivsolve.formats.files import write_atomically
 from equivsolve.formats.found import CHECK, GENERATOR, check_role
 from equivsolve.formats.spelling import gap_element, magma_field, power_element
+from equivsolve.paulis import as_numbers
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
+from equivsolve.stabiliser import StabiliserCode, operators_of
+from equivsolve.subjects.kinds import TABLE, Subject, kind_of
+from equivsolve.table import LookupTable
 
 FORMATS = ("native", "alist", "mtx", "gap", "magma")
 _SPELLINGS: dict[str, Callable[[Field, int], str]] = {
@@ -29,17 +33,18 @@ _SPELLINGS: dict[str, Callable[[Field, int], str]] = {
 
 
 def write_code(
-    code: Code, path: str | PathLike[str], *, format: str = "native", matrix: str | None = None
+    code: Subject, path: str | PathLike[str], *, format: str = "native", matrix: str | None = None
 ) -> None:
     """Write a code atomically as "native", "alist", "mtx", "gap" or "magma".
 
     `matrix` is "generator" or "check". By default it is the one that the code was made from.
+    A stabiliser code is written as "native" or "mtx", and a lookup table as "native".
     """
     write_atomically(path, codes_text([code], format=format, matrix=matrix))
 
 
 def codes_text(
-    codes: Sequence[Code],
+    codes: Sequence[Subject],
     names: Sequence[str | None] | None = None,
     *,
     format: str = "native",
@@ -51,18 +56,32 @@ def codes_text(
         raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
     if format in ("alist", "mtx") and len(codes) != 1:
         raise InputError(f"an {format} file holds one code, not {len(codes)}; pick one with FILE:1")
-    if format == "alist":
-        if codes[0].q != 2 or matrix == GENERATOR:
-            raise InputError("an alist file holds only a binary check matrix; use mtx")
-        return _alist(supplied(_given_by(codes[0], CHECK)).rows)
-    codes = [_given_by(code, matrix) for code in codes]
-    if format == "mtx":
-        return _matrix_market(codes[0])
+    for code in codes:
+        if not isinstance(code, Code):
+            name, formats = (
+                kind_of(code).name,
+                ["native", *["mtx"] * isinstance(code, StabiliserCode)],
+            )
+            if matrix:
+                raise InputError(f"{name} has no {matrix} matrix to write")
+            if format not in formats:
+                raise InputError(f"{name} can be written as {' or '.join(formats)}, not {format}")
     if format == "native":
-        return _native(codes, names or [None] * len(codes))
+        given = [_given_by(code, matrix) if isinstance(code, Code) else code for code in codes]
+        return _native(given, names or [None] * len(codes))
+    if codes and isinstance(codes[0], StabiliserCode):
+        return _complex_matrix_market(codes[0])
+    linear = [code for code in codes if isinstance(code, Code)]
+    if format == "alist":
+        if linear[0].q != 2 or matrix == GENERATOR:
+            raise InputError("an alist file holds only a binary check matrix; use mtx")
+        return _alist(supplied(_given_by(linear[0], CHECK)).rows)
+    linear = [_given_by(code, matrix) for code in linear]
+    if format == "mtx":
+        return _matrix_market(linear[0])
     write = _gap if format == "gap" else _magma
     return "".join(
-        write(code, f"C{i}" if len(codes) > 1 else "C") for i, code in enumerate(codes, 1)
+        write(code, f"C{i}" if len(linear) > 1 else "C") for i, code in enumerate(linear, 1)
     )
 
 
@@ -94,13 +113,21 @@ def _row_texts(field: Field, rows: Array, format: str) -> list[str]:
     return texts
 
 
-def _native(codes: Sequence[Code], names: Sequence[str | None]) -> str:
+def _native(codes: Sequence[Subject], names: Sequence[str | None]) -> str:
     lines, field, role = ["# equivsolve: 1"], None, None
     for code, name in zip(codes, names, strict=True):
         if name:
             lines += ["", "# code: " + "".join(c if c.isprintable() else " " for c in name)]
         elif len(codes) > 1:
             lines += ["", "# code"]
+        if isinstance(code, StabiliserCode):
+            paulis = code.paulis() or ["I" * code.n]
+            lines += [f"# size: {len(paulis)} x {code.n}", *paulis]
+            continue
+        if isinstance(code, LookupTable):
+            lines += [f"# matrix: {TABLE}"] * (role != TABLE) + [" ".join(map(str, code.values))]
+            role = TABLE
+            continue
         if field is not field_of(code.q):
             field = field_of(code.q)
             lines += [f"# field: {field.q}"]
@@ -138,6 +165,17 @@ def _matrix_market(code: Code) -> str:
         places = np.flatnonzero(row)
         values = field.log[row[places]] if field.m > 1 else row[places]
         lines += [f"{i} {j + 1} {v}" for j, v in zip(places.tolist(), values.tolist(), strict=True)]
+    return "\n".join(lines) + "\n"
+
+
+def _complex_matrix_market(code: StabiliserCode) -> str:
+    """QDistRnd's form, x + iz. It has no place for signs."""
+    numbers = as_numbers(operators_of(code).rows)
+    lines = ["%%MatrixMarket matrix coordinate complex general", "% Field: GF(2)"]
+    lines += [f"{len(numbers)} {code.n} {np.count_nonzero(numbers)}"]
+    for i, row in enumerate(numbers, 1):
+        checkpoint()
+        lines += [f"{i} {j + 1} {row[j] & 1} {row[j] >> 1}" for j in np.flatnonzero(row).tolist()]
     return "\n".join(lines) + "\n"
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from equivsolve.code import Code
 from equivsolve.encoders.backends import solver_class
 from equivsolve.errors import InputError
 from equivsolve.questions.demands import Demands
@@ -18,7 +19,13 @@ from equivsolve.schedule.schedule import Engine
 from equivsolve.search.allowed import Allowed
 from equivsolve.subjects.choice import encode
 from equivsolve.subjects.encoding import Encoding
-from equivsolve.subjects.kinds import Subject, check_notion, check_one_kind, order_of_field
+from equivsolve.subjects.kinds import (
+    Subject,
+    check_notion,
+    check_one_kind,
+    check_swap,
+    order_of_field,
+)
 from equivsolve.table import LookupTable
 from equivsolve.witness import Notion, Witness
 
@@ -59,6 +66,17 @@ def together(codes: Sequence[Any]) -> list[Subject]:
             f"over GF({q}) and another length {others[0][0]} over GF({others[0][1]})"
         )
     return list(codes)
+
+
+def check_exchange(codes: Sequence[Subject]) -> None:
+    """Refuse `swap` for a side that has no X and Z."""
+    if not isinstance(codes[0], Code):
+        check_swap(codes[0])
+    elif len(codes) != 2:
+        raise InputError(
+            "swap exchanges the two codes of a pair, so it needs one further pair, "
+            "or a stabiliser code"
+        )
 
 
 def side_of(encoding: Encoding, colours: Array | None = None) -> Side:

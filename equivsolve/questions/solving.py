@@ -12,14 +12,14 @@ from equivsolve.code import Code
 from equivsolve.errors import InputError, LimitError
 from equivsolve.questions.demands import Blocks, Costs, Demands, Fixed, permitted_images
 from equivsolve.questions.finding import Finder
-from equivsolve.questions.problem import Problem, listed, make_engine
+from equivsolve.questions.problem import Problem, check_exchange, listed, make_engine
 from equivsolve.result import Result, Status
 from equivsolve.runtime.limits import Budget
 from equivsolve.schedule.methods import METHODS
 from equivsolve.schedule.schedule import Engine
 from equivsolve.stabiliser import StabiliserCode
 from equivsolve.subjects.choice import swaps
-from equivsolve.subjects.kinds import Subject, check_swap
+from equivsolve.subjects.kinds import Subject
 from equivsolve.witness import Notion, Witness
 
 
@@ -75,10 +75,8 @@ def decide(
             "the method 'direct' finds only plain permutations of classical codes, "
             "and not the best one"
         )
-    if swap and not is_classical:
-        check_swap(problem.sources[0])
-    elif swap and len(problem.sources) != 2:
-        raise InputError("swap exchanges the two codes of a pair, so it needs one further pair")
+    if swap:
+        check_exchange(problem.sources)
     problems = [replace(problem, swapped=swapped) for swapped in swaps(problem.notion, swap)]
     result = None
     try:

@@ -10,6 +10,7 @@ from equivsolve.code import Code
 from equivsolve.runtime.jit import Array
 from equivsolve.subjects.encoding import Encoding
 from equivsolve.table import LookupTable, graph_of, induced_affine
+from equivsolve.verifier import GRAPH_CRITERION
 from equivsolve.witness import Notion, Witness
 
 
@@ -44,4 +45,4 @@ class Graph(Encoding):
         return None
 
     def criterion(self) -> str:
-        return "a check of the affine map on every entry of the tables"
+        return GRAPH_CRITERION

@@ -16,6 +16,7 @@ from equivsolve.paulis import HADAMARD, IDENTITY
 from equivsolve.runtime.jit import Array
 from equivsolve.stabiliser import StabiliserCode, operators_of, span_of
 from equivsolve.subjects.encoding import Encoding
+from equivsolve.verifier import STABILISER_CRITERION
 from equivsolve.witness import Notion, Witness
 
 
@@ -49,7 +50,7 @@ class _Qubits(Encoding):
         return None
 
     def criterion(self) -> str:
-        return "a comparison of the stabilisers' row spaces"
+        return STABILISER_CRITERION
 
 
 class Halves(_Qubits):
