@@ -5,6 +5,7 @@ A Pauli is the number x + 2z, so that multiplying two of them, signs aside, is e
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -121,6 +122,12 @@ def conjugated(
     return Operators(as_rows(moved), operators.negative ^ flips)
 
 
+@cache
+def undoing(clifford: str) -> str:
+    return next(other for other in CLIFFORDS if followed_by(clifford, other) == IDENTITY)
+
+
+@cache
 def followed_by(first: str, second: str) -> str:
     """One Clifford after another."""
     x, z = map(LETTERS.index, second)

@@ -20,7 +20,7 @@ _WORDS_A_SECOND = 10**10  # more than any core lists, so giving up by it costs b
 
 def by_bliss(problem: Problem, limit: float) -> dict[str, Any]:
     sources, targets = ([pair[side] for pair in problem.linear_pairs()] for side in (0, 1))
-    dimension = max(compact(code)[0].k for code in problem.codes())
+    dimension = max(compact(code)[0].k for code in [*sources, *targets])
     if 2**dimension > min(2**62, limit * _WORDS_A_SECOND):
         return {"status": "timeout", "detail": f"2^{dimension} words cannot be listed in time"}
     ours, theirs = ([lightest_words(code) for code in codes] for codes in (sources, targets))

@@ -20,7 +20,7 @@ from equivsolve.questions.problem import make_engine, side_of
 from equivsolve.relations.side import MismatchError
 from equivsolve.runtime.journal import source_digest
 from equivsolve.runtime.limits import Budget, checkpoint
-from equivsolve.subjects.choice import encode, swaps
+from equivsolve.subjects.choice import encode
 from equivsolve.subjects.encoding import Encoding
 from equivsolve.subjects.kinds import Subject
 from equivsolve.witness import Notion, Witness
@@ -98,8 +98,9 @@ class _Held:
 
     @cached_property
     def encodings(self) -> list[Encoding]:
-        notion = self._settings.notion
-        return [encode([self.code], notion, each) for each in swaps(notion, self._settings.swap)]
+        first = encode([self.code], self._settings.notion)
+        swaps = first.swaps(self._settings.swap)
+        return [encode([self.code], first.notion, True) if each else first for each in swaps]
 
     @cached_property
     def forms(self) -> list[_Form]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from equivsolve.bench.manifest import MANIFEST, read_entries
-from equivsolve.cli.console import YES, printable
+from equivsolve.cli.console import YES
 from equivsolve.errors import InputError
 from equivsolve.formats import write_code
 from equivsolve.formats.files import write_atomically
@@ -18,6 +18,7 @@ from equivsolve.instances import disguise
 from equivsolve.instances.families import FAMILIES
 from equivsolve.instances.transforms import disguising_map
 from equivsolve.subjects.kinds import LINEAR_NOTIONS
+from equivsolve.terminal import printable
 
 
 def _polynomial(text: str) -> list[tuple[int, int]]:

@@ -16,7 +16,7 @@ from equivsolve.formats.found import Found, Options, is_called_a_code, line_at
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.layouts import parse_positions, parse_qc
 from equivsolve.formats.listing import parse_listing
-from equivsolve.formats.lookalikes import is_metadata_name, other_format
+from equivsolve.formats.lookalikes import PAULI, mentions_paulis, is_metadata_name, other_format
 from equivsolve.formats.pauli_text import parse_pauli_text
 from equivsolve.subjects.kinds import TABLE
 
@@ -24,6 +24,9 @@ _BANNER = re.compile(r'^[ \t"]*+%%?MatrixMarket\b(.*)', re.MULTILINE | re.IGNORE
 _QUOTED_JSON = re.compile(r'^[ \t]*+((?:[\[{]\s*+)++)"', re.MULTILINE)
 _TABLES = re.compile(r"(?m)^# *+matrix: *+table\b")
 _GRAPHS = re.compile(r'(?:\s*+#.*+)*+[\s"]*+(?:>>graph6<<|[?-~]++[ \t"]*+(?:\n|$))')
+_QUANTUM_TITLE = re.compile(  # which would pass for a matrix of one row
+    r"(?im)^(?= *+\[\[\d++, ?\d++(?:, ?\d++)?\]\] ++(?:quantum|stabili|qubit|css|code))"
+)
 _CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 
 
@@ -94,6 +97,8 @@ def _parse_known_text(text: str, options: Options, suffix: str) -> list[Found]:
     is_empty = all(found.is_aside or found.problem for found in matrices)
     if is_empty and (cause := other_format(text, has_failed=True)):
         raise InputError(cause)
+    if not matrices and mentions_paulis(text):
+        raise InputError(PAULI)
     return matrices
 
 
@@ -104,6 +109,8 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
         from equivsolve.formats.matrix_market import parse_matrix_market
 
         return parse_matrix_market(text, banner, options.field)
+    if "[[" in text:
+        text = _QUANTUM_TITLE.sub("# ", text)
     if "\\\n" in text:
         text = _CONTINUED.sub(_joined, text)
     q = MAX_ORDER if options.lift else options.field  # a shift may have many digits

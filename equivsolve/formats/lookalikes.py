@@ -42,7 +42,11 @@ def other_format(text: str, has_failed: bool) -> str | None:
     head = text[:20_000]
     if (yaml := "- " in head and _YAML_LIST.search(head)) and (has_failed or yaml[1] == "-"):
         return _YAML
-    return PAULI if has_failed and _PAULI_TEXT.search(head) else None
+    return None
+
+
+def mentions_paulis(text: str) -> bool:
+    return bool(_PAULI_TEXT.search(text[:20_000]))
 
 
 def are_shifts(numbers: Array) -> bool:

@@ -62,7 +62,7 @@ def read_code(
     transpose: bool = False,
     lift: int | None = None,
     positions: int | None = None,
-) -> Subject:
+) -> Any:
     """The code in a file of any supported format. `FILE:3` and `FILE:NAME` pick one of several.
 
     `field`, `matrix` and `polynomial` fill in what the file leaves open. `matrix` is "generator"
@@ -82,7 +82,7 @@ def read_codes(
     transpose: bool = False,
     lift: int | None = None,
     positions: int | None = None,
-) -> list[Subject]:
+) -> list[Any]:
     """All the codes in a file, in order. The options are those of `read_code`."""
     options = Options(field, matrix, polynomial, transpose, lift, positions)
     return [reading.code for reading in _read_all(source, options)]

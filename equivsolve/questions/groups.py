@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log10
 
 import numpy as np
@@ -12,7 +12,6 @@ from equivsolve.questions.finding import Finder
 from equivsolve.questions.problem import Problem, listed, make_engine
 from equivsolve.relations.side import Side
 from equivsolve.runtime.limits import Budget, require_memory
-from equivsolve.subjects.choice import swaps
 from equivsolve.subjects.kinds import Subject, check_swap
 from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.witness import Witness
@@ -100,8 +99,8 @@ def _moving(finder: Finder) -> Iterator[Witness]:
 
 def _exchanges(finder: Finder, swap: bool) -> Iterator[Witness]:
     """One automorphism that exchanges X and Z, if there is any. They are then half the group."""
-    if True in swaps(finder.problem.notion, swap):
-        found = Finder(finder.engine, replace(finder.problem, swapped=True)).first()
+    for exchanged in finder.problem.variants(swap)[1:]:
+        found = Finder(finder.engine, exchanged).first()
         if isinstance(found, Witness):
             yield found
 

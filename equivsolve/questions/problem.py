@@ -1,7 +1,7 @@
 """A user's question, checked, and turned into the sides that the search works on."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -92,7 +92,7 @@ class Problem:
     demands: Demands = field(default_factory=Demands)
     """They speak of the subjects' own positions, such as qubits."""
     swapped: bool = False
-    """Whether the witness is to exchange X and Z."""
+    """Whether the target has its second encoding, with X and Z exchanged."""
 
     @classmethod
     def stated(
@@ -119,6 +119,11 @@ class Problem:
     @cached_property
     def target(self) -> Encoding:
         return encode(self.targets, self.notion, self.swapped)
+
+    def variants(self, swap: bool = False) -> list["Problem"]:
+        """This problem, and the one with X and Z exchanged if its witnesses count too."""
+        with phase("echelon forms"):
+            return [replace(self, swapped=True) if s else self for s in self.source.swaps(swap)]
 
     @property
     def scaled(self) -> bool:

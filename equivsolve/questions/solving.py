@@ -18,7 +18,6 @@ from equivsolve.runtime.limits import Budget
 from equivsolve.schedule.methods import METHODS
 from equivsolve.schedule.schedule import Engine
 from equivsolve.stabiliser import StabiliserCode
-from equivsolve.subjects.choice import swaps
 from equivsolve.subjects.kinds import Subject
 from equivsolve.witness import Notion, Witness
 
@@ -77,11 +76,10 @@ def decide(
         )
     if swap:
         check_exchange(problem.sources)
-    problems = [replace(problem, swapped=swapped) for swapped in swaps(problem.notion, swap)]
     result = None
     try:
         with budget.active():
-            for result in _results(engine, problems, costs):  # noqa: B007
+            for result in _results(engine, problem.variants(swap), costs):  # noqa: B007
                 pass
     except (LimitError, MemoryError) as error:
         if result is None:
@@ -139,7 +137,8 @@ def _results(engine: Engine, problems: list[Problem], costs: Costs | None) -> It
 
 def _equivalent(problem: Problem, witness: Witness) -> Result:
     reason, basis = f"the witness passed {problem.source.criterion()}", problem.source.basis()
-    return Result(Status.EQUIVALENT, reason, witness, problem.notion, basis, problem.swapped)
+    swapped = problem.swapped and not problem.source.is_two_faced
+    return Result(Status.EQUIVALENT, reason, witness, problem.notion, basis, swapped)
 
 
 def witnesses(
@@ -167,7 +166,12 @@ def witnesses(
         raise InputError("the method 'direct' cannot list all witnesses")
     demands = {"fix": fix, "forbid": forbid, "blocks": blocks, "allow": allow}
     problem = Problem.stated([(a, b), *listed(also)], notion, **demands)
-    return _Listing(Budget(time_limit, memory_limit), Finder(engine, problem).all())
+    return _Listing(Budget(time_limit, memory_limit), _all(engine, problem))
+
+
+def _all(engine: Engine, problem: Problem) -> Generator[Witness, None, None]:
+    for variant in problem.variants():
+        yield from Finder(engine, variant).all()
 
 
 class _Listing(Iterator[Witness]):

@@ -24,8 +24,3 @@ def encode(subjects: Sequence[Subject], notion: Notion, swapped: bool = False) -
         return Graph(subjects[0], notion)
     codes = cast(list[Code], list(subjects[::-1] if swapped else subjects))
     return Encoding(codes, notion, codes, swapped)
-
-
-def swaps(notion: Notion, swap: bool) -> tuple[bool, ...]:
-    """The values of `swapped` to try. Local Cliffords include the exchange already."""
-    return (False, True) if swap and notion is not Notion.LOCAL_CLIFFORD else (False,)

@@ -2,7 +2,8 @@
 
 An encoding depends on one side alone. Two sides are equivalent exactly when their encodings have
 one class and some map that keeps the colours carries the codes of one onto those of the other.
-Those maps correspond one to one to the witnesses, so groups keep their orders too.
+Those maps correspond one to one to the witnesses, so groups keep their orders too. Where X and
+Z may be exchanged a side has a second, `swapped` encoding, and the maps onto either count.
 """
 
 from collections.abc import Sequence
@@ -25,6 +26,8 @@ class Encoding:
     legend = ""
     """What the codes are, for a reason that speaks of them."""
     exchanged = "with the two codes exchanged"
+    is_two_faced = False
+    """Whether the subject does not say which is X and which is Z, so that both must be tried."""
 
     def __init__(
         self, subjects: Sequence[Subject], notion: Notion, codes: list[Code], swapped: bool = False
@@ -43,6 +46,11 @@ class Encoding:
     def powers(self) -> range:
         """The powers of the Frobenius automorphism that the notion allows."""
         return range(field_of(self.codes[0].q).m if self.notion is Notion.SEMILINEAR else 1)
+
+    def swaps(self, swap: bool) -> tuple[bool, ...]:
+        """The values of `swapped` to try, given whether the user allows the exchange."""
+        is_needed = self.is_two_faced if self.notion is Notion.LOCAL_CLIFFORD else swap
+        return (False, True) if is_needed else (False,)
 
     def colours(self, of_positions: Array | None = None) -> Array:
         """For the coordinates of the codes, from any that the subject's positions have."""

@@ -44,7 +44,7 @@ def test_what_is_read(name, options, parameters, classes):
         ("modulus-third.sage", "modulus-named.sage", [], 0),
         ("supports-a.json", "supports-b.json:X", [], 1),
         ("supports-a.json", "supports-b.json", ["--field", 7], 1),
-        ("stabiliser-a.txt", "stabiliser-b.txt", ["--matrix", "check"], 2),
+        ("stabiliser-a.txt", "stabiliser-b.txt", ["--matrix", "check"], 1),
         ("base-matrix.txt", "base.qc", ["--lift-a", 4, "--transpose-b"], 1),
     ],
 )
@@ -59,13 +59,9 @@ def test_the_cyclic_hamming_code():
 @pytest.mark.parametrize(
     ("name", "field", "cause"),
     [
-        ("stabiliser-page.txt", None, "stabiliser matrix"),
         ("sboxes.py.txt", None, "lookup tables"),
         ("sboxes.py.txt", 8, "lookup tables"),
         ("base-matrix.txt", 2, "--lift"),
-        ("pauli.txt", None, "Pauli"),
-        ("pauli.jsonl", None, "Pauli"),
-        ("stabiliser-xz.json", None, "stabiliser"),
         ("bad-cell.csv", None, "line 2, column c: 'N/A'"),
         ("stabiliser.yaml", None, "YAML"),
         ("challenge.txt", None, "decoding challenge"),
@@ -155,9 +151,7 @@ def test_other_files_of_these_kinds(file, text, options, code):
         ("4 2 2\n1 0 1 1\n0 1 0 1\n", {}, "a lift, a field or a distance"),
         ("4 2 4\n0 1 -1 2\n-1 0\n", {"lift": 4}, "promises 2 rows of 4"),
         ("? 2 4 3\n1011\n", {}, "promises a 2×4"),
-        ("stabilizers = [[1,1,0,0], [0,0,1,1]]", {}, "stabiliser matrix"),
-        ("The [[3,1,1]] code\n1 0 1 1 0 0\n", {}, "stabiliser matrix"),
-        ("X Z Z X I\nI X Z Z X\n", {"field": 4}, "Pauli"),
+        ("The [[3,1,1]] code\n1 0 1 1 0 0\n1 0 0 0 0 0\n", {}, "--matrix stabiliser"),
         ("G:\n- - 1\n  - 0\n- - 0\n  - 1\n", {}, "YAML"),
         (
             f"{MTX}% Field: GF(16) PrimitiveP(x): x^4+x^3+x^2+x+1\n1 1 1\n1 1 0\n",

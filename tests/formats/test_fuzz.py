@@ -15,7 +15,7 @@ from format_samples import ROWS, TEXTS, saved
 
 from equivsolve import InputError
 from equivsolve.algebra.field import field_of
-from equivsolve.code import supplied
+from equivsolve.subjects.kinds import stored
 from equivsolve.formats.detection import parse
 from equivsolve.formats.found import Options
 from equivsolve.formats.making import make_code
@@ -61,10 +61,10 @@ def is_read(data, q):
             codes = [make_code(found, Options(q))[0] for found in parse(data, Options(q))]
     except InputError:
         return False
-    for code in codes:
-        assert supplied(code).rows.dtype == field_of(code.q).dtype
-        assert supplied(code).rows.flags.c_contiguous and supplied(code).rows.flags.writeable
-        assert supplied(code).rows.max(initial=0) < code.q
+    for _, order, rows in map(stored, codes):
+        assert rows.dtype == field_of(order).dtype
+        assert rows.flags.c_contiguous and rows.flags.writeable
+        assert rows.max(initial=0) < order
     return True
 
 

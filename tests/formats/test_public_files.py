@@ -90,10 +90,7 @@ def test_a_check_matrix_taken_for_a_generator(public, run):
     ("name", "message"),
     [
         ("rldecoding/RM_2_5_oc.mat", "G is not orthogonal to H"),
-        ("qdistrnd/n5k1.mtx", "stabiliser matrix"),
-        ("qdistrnd/n5k1A.mtx", "stabiliser matrix"),
-        ("qiskit-qec/codes_n_5_k_1.json", "Pauli"),
-        ("codetables/every-12th-line.jsonl", "Pauli"),
+        ("qdistrnd/n5k1A.mtx", "qudit"),
         ("apn/7-bit-first-100.txt", "lookup tables"),
         ("nr-ldpc/NR_2_0_2.txt", "--lift"),
         ("nb-ldpc/N96_K48_GF64.txt", "q-ary alist"),
@@ -130,5 +127,6 @@ def test_base_matrices(public):
 
 def test_lists_of_qubits(public):
     for path in (public / "qldpc-challenge").glob("*.json"):
-        stated, (x, z) = json.loads(path.read_text()), read_codes(path)
+        stated, (x, z) = json.loads(path.read_text()), read_codes(path, matrix="check")
         assert (x.n, x.k + z.k - x.n) == (stated["n"], stated["k"])
+        assert [(code.n, code.k) for code in read_codes(path)] == [(stated["n"], stated["k"])]

@@ -93,7 +93,7 @@ def test_every_text_however_it_is_saved(file, name):
         (f"{MTX}1 2 1\n1 1 2\n", {}, "--field"),
         (f"{MTX}1 2 1\n1 1 2\n", {"field": 8}, "may be exponents"),
         (f"{MTX}99999999999 5 0\n", {}, "past the limit"),
-        (MTX.replace("integer", "complex"), {}, "stabiliser"),
+        (MTX.replace("integer", "complex"), {"field": 3}, "qudit"),
         (GAP[:-4], {}, "line 1: this bracket is never closed"),
         (GAP[:60], {}, "never closed"),
         ("[[Z(2), Z(3)]]", {}, "different characteristics"),

@@ -19,7 +19,9 @@ from equivsolve import (
     witnesses,
 )
 from equivsolve.classification import rounds
+from equivsolve.instances import toric_codes
 from equivsolve.instances.quantum import disguise_stabiliser, random_stabiliser_code
+from equivsolve.subjects import frames
 from equivsolve.subjects.choice import encode
 from equivsolve.witness import Notion
 
@@ -72,7 +74,7 @@ def pairs(seed, sizes, notion):
 
 
 @pytest.mark.parametrize(
-    ("notion", "sizes"), [("permutation", [1, 2, 3, 4, 5] * 8), (LC, [1, 2, 3] * 8 + [4] * 3)]
+    ("notion", "sizes"), [("permutation", [1, 2, 3, 4, 5] * 8), (LC, [1, 2, 3] * 8)]
 )
 def test_witness_sets_and_orders(notion, sizes):
     for a, b in pairs(1, sizes, notion):
@@ -136,6 +138,34 @@ def test_classes(notion, swap, monkeypatch, tmp_path):
             assert (w.permutation, w.cliffords) in expected
     again = classify(codes, **options)
     assert again == result and again.resumed
+
+
+def test_css_codes_behind_local_cliffords():
+    rng, framed = np.random.default_rng(6), []
+    for _ in range(300):
+        code = StabiliserCode.from_css(*rng.integers(2, size=(2, 2, 4)))
+        framed += [code] * encode([code], Notion.LOCAL_CLIFFORD).is_two_faced
+    assert len(framed) > 3
+    for seed, code in enumerate([*framed[:4], paulis(["XXII", "IIXX", "ZIZI", "IZIZ"])]):
+        a, b = (disguise_stabiliser(code, seed=seed + more) for more in (0, 9))
+        expected = brute(a, b, LC)
+        listed = [(w.permutation, w.cliffords) for w in witnesses(a, b, notion=LC)]
+        assert sorted(listed) == sorted(expected)
+        assert automorphisms(a, notion=LC).order == len(expected)
+        fewest = min(np.not_equal(p, range(a.n)).sum() for p, _ in expected)
+        result = solve(a, b, notion=LC, fewest_moves=True)
+        assert (result.cost, result.swapped) == (fewest, False)
+        assert len(classify([a, b, code], notion=LC, jobs=1).classes) == 1
+
+
+def test_the_frame_does_not_depend_on_the_equations_drawn(monkeypatch):
+    toric = StabiliserCode.from_css(*(code.generator_matrix() for code in toric_codes(4)))
+    rows = disguise_stabiliser(toric).matrix()
+    frame = frames.css_frame([rows])
+    monkeypatch.setattr(frames, "_SPARE", 20 - 4 * toric.n)  # too few, so that it takes rounds
+    assert frame and frames.css_frame([rows]) == frame
+    assert frames.css_frame([toric.matrix()]) == ["XZ"] * toric.n
+    assert automorphisms(toric, notion=LC).order == automorphisms(toric, swap=True).order
 
 
 def test_known_groups():
