@@ -23,6 +23,7 @@ from equivsolve.witness import Notion
 
 MANIFEST = "manifest.json"
 VERSIONS = (1, 2, 3)  # 2 has "allow" and 3 has "matrix", which an older reader must refuse
+_STABILISER = ("stabiliser", "stabilizer")
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,7 @@ class Case:
     matrix: str | None = None
 
     def load(self) -> Problem:
-        options = {"field": self.field} | options_for(
-            self.notion, self.swap and len(self.files) == 1, self.matrix
-        )
+        options = {"field": self.field} | options_for(self.notion, False, self.matrix)
         try:
             pairs = [
                 (read_one(a, **options).code, read_one(b, **options).code) for a, b in self.files
@@ -167,8 +166,10 @@ def _complaint(entry: Any) -> str | None:
         ("swap", isinstance(entry.get("swap", False), bool), "true or false"),
         (
             "swap",
-            not entry.get("swap") or (paired and len(also) <= 1),
-            "used with one pair in also, or with stabiliser codes",
+            not entry.get("swap")
+            or (paired and len(also) == 1)
+            or entry.get("matrix") in _STABILISER,
+            "used with one pair in also, or with the matrix stabiliser",
         ),
     ]
     return next((f'"{key}" must be {what}' for key, good, what in checks if not good), None)

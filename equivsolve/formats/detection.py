@@ -16,7 +16,7 @@ from equivsolve.formats.found import Found, Options, is_called_a_code, line_at
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.layouts import parse_positions, parse_qc
 from equivsolve.formats.listing import parse_listing
-from equivsolve.formats.lookalikes import PAULI, mentions_paulis, is_metadata_name, other_format
+from equivsolve.formats.lookalikes import PAULI, is_metadata_name, mentions_paulis, other_format
 from equivsolve.formats.pauli_text import parse_pauli_text
 from equivsolve.subjects.kinds import TABLE
 

@@ -103,7 +103,7 @@ def _operators(line: str) -> list[str]:
 def _is_lost_row(line: str, is_between: bool) -> bool:
     words = re.sub(r"[\s,;=*-]", "", _WRAPPING.sub("", _PARAMETERS.sub("", line)))
     like_a_row = len(re.findall(r"[IXYZ_.]|(?<=[IXYZ])\d", words))
-    return bool(words) and (is_between or 2 * like_a_row >= len(words))
+    return bool(words) and (is_between or 2 * like_a_row >= len(words) or is_pauli(words.upper()))
 
 
 def _code(

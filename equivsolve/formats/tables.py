@@ -36,6 +36,8 @@ def parse_tables(text: str) -> list[Found]:
 
 
 def _are_mostly_numbers(words: list[str]) -> bool:
+    if len(words) > 1 and re.fullmatch(r"(?i)(?=.*\d)[0-9a-f]++", "".join(words)):
+        return True  # bare hexadecimal is refused, and so must not pass for a title
     return len(words) > 1 and 2 * sum(bool(_NUMBER.fullmatch(w)) for w in words) >= len(words)
 
 

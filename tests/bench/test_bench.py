@@ -116,7 +116,7 @@ def test_a_witness_refutes_a_no_where_the_manifest_is_silent(bench, suite, monke
         ({"also": ["x", "y"]}, '"also" must be'),
         ({"swap": True}, '"swap" must be'),
         ({"notion": []}, '"notion" must be'),
-        ({"version": 2}, "version 2"),
+        ({"version": 4}, "version 4"),
         ({"name": "e8e8-d16"}, "entry 2: the name 'e8e8-d16' is used twice"),
     ],
 )

@@ -100,7 +100,14 @@ def test_what_does_not_fit_is_refused(run, states, functions):
 
 def test_bench(run, css, functions, file, tmp_path):
     cases = [
-        {"name": "css", "a": "a.npz", "b": "b.npz", "swap": True, "expected": "equivalent"},
+        {
+            "name": "css",
+            "a": "a.npz",
+            "b": "b.npz",
+            "swap": True,
+            "matrix": "stabiliser",
+            "version": 3,
+        },
         {"name": "ccz", "a": "cube", "b": "root", "notion": "ccz", "expected": "equivalent"},
     ]
     manifest = file(json.dumps(cases), "manifest.json")

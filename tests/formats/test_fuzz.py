@@ -15,10 +15,10 @@ from format_samples import ROWS, TEXTS, saved
 
 from equivsolve import InputError
 from equivsolve.algebra.field import field_of
-from equivsolve.subjects.kinds import stored
 from equivsolve.formats.detection import parse
 from equivsolve.formats.found import Options
 from equivsolve.formats.making import make_code
+from equivsolve.subjects.kinds import stored
 
 SPARSE = scipy.sparse.csc_array(np.array(ROWS, float))
 VARIABLES = {"G": ROWS, "H": SPARSE, "s": {"q": 2, "c": np.array([[1], "x"], object)}}

@@ -81,6 +81,7 @@ def test_what_is_read(file, content, options, code):
     ("content", "options", "cause"),
     [
         ("XXXX\nZZQZ\n", {}, "line 2: 'ZZQZ'"),
+        ("x,z,z\nZ,X,I\n", {}, "line 1"),
         ("XXXX\n+iZZZZ\n", {}, "line 2"),
         ("XXXX\nZZZ\n", {}, "line 2: .* 3 qubits, not 4"),
         ("XXXX\nLogical operators\nXXII\n", {}, "line 2"),

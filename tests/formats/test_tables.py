@@ -38,6 +38,7 @@ def test_what_is_read(file, content):
     [
         ("0 1 2 3\n0 1 2\n", "line 2: .*not 3"),
         ("c 5 6 b 9 0 a d\n", "line 1, entry 1: .*0x"),
+        ("0 1 2 3\n7c f2 6b 30\n", "line 2, entry 1"),
         ("0 1 2.5 3\n", "entry 3"),
         ("0 -1 2 3\n", "entry 2"),
         ("0,1,,2,3\n", "empty"),
