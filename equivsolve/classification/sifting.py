@@ -122,6 +122,8 @@ class _Held:
             with _limited(None, self._settings.memory_limit):
                 # A witness permutes the forms, so their order must not count.
                 marks = sorted(fingerprint(form.part, rung) for form in self.forms)
+                if rung == CHEAP_RUNGS - 1:
+                    marks.append(self.encodings[0].invariant())
                 self._marks[rung] = hash(tuple(marks))
         return self._marks[rung]
 

@@ -69,6 +69,10 @@ class Encoding:
                 return f"the dimensions{which} differ: {a.k} against {b.k}"
         return None
 
+    def invariant(self) -> int:
+        """A hash of what the subject shows and its codes hide. Equivalent subjects share it."""
+        return 0
+
     def witness(
         self, target: "Encoding", permutation: Array, scalars: Array | None = None, power: int = 0
     ) -> Witness:

@@ -8,6 +8,7 @@ it also keeps the code of (1, x). Maps that agree on the graph count as one witn
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.runtime.jit import Array
+from equivsolve.subjects.differences import common_neighbours
 from equivsolve.subjects.encoding import Encoding
 from equivsolve.table import LookupTable, graph_of, induced_affine
 from equivsolve.verifier import GRAPH_CRITERION
@@ -33,6 +34,9 @@ class Graph(Encoding):
         if (mine := self.codes[0].k - 1) != (theirs := target.codes[0].k - 1):
             return f"the graphs span affine spaces of dimensions {mine} and {theirs}"
         return None
+
+    def invariant(self) -> int:
+        return common_neighbours(self.codes[0])
 
     def _translated(
         self, target: Encoding, permutation: Array, scalars: Array | None, power: int

@@ -12,12 +12,14 @@ from equivsolve import (
     Witness,
     automorphisms,
     classify,
+    read_codes,
     solve,
     verify,
     witnesses,
 )
 from equivsolve.classification import rounds
 from equivsolve.instances.functions import disguise_function, power_function
+from equivsolve.subjects.choice import encode
 from equivsolve.verifier import is_of_notion
 from equivsolve.witness import Notion
 
@@ -91,6 +93,24 @@ def test_the_width_of_the_output_changes_no_verdict(notion, monkeypatch, tmp_pat
             assert witness.apply(copies[member]) == found.representative
             assert is_of_notion(witness, Notion(notion))
     assert classify(copies, notion=notion, jobs=1, journal=tmp_path / "journal").resumed
+
+
+def test_the_invariant_for_classes():
+    cube, rng = power_function(5, 3), np.random.default_rng(2)
+    drawn = [LookupTable(rng.integers(2**bits, size=2**bits)) for bits in (4, 5, 5, 7)]
+
+    def invariant(table):
+        return encode([table], Notion.CCZ).invariant()
+
+    assert invariant(cube) == invariant(LookupTable(np.argsort(cube.values)))
+    for table in (cube, power_function(7, 9), *drawn):
+        assert invariant(table) == invariant(disguise_function(LookupTable(table.values, 9)))
+    assert len({invariant(table) for table in (cube, power_function(5, 30), *drawn)}) == 6
+
+
+def test_published_apn_functions_are_told_apart_without_a_search(public):
+    tables = read_codes(public / "apn" / "7-bit-first-100.txt", matrix="table")[-8:]
+    assert len({encode([table], Notion.CCZ).invariant() for table in tables}) == 8
 
 
 def test_the_verifier_wants_an_invertible_map_that_fits_the_permutation():
