@@ -12,6 +12,7 @@ from equivsolve.instances.classical import (
     reed_solomon_code,
 )
 from equivsolve.instances.combinatorial import formula_code, random_formula, steiner_code
+from equivsolve.instances.functions import disguise_function, power_function
 from equivsolve.instances.graphs import (
     bicycle_codes,
     cfi_codes,
@@ -20,6 +21,7 @@ from equivsolve.instances.graphs import (
     surface_codes,
     toric_codes,
 )
+from equivsolve.instances.quantum import disguise_stabiliser, random_stabiliser_code
 from equivsolve.instances.sampling import doubly_even_code, ldpc_code, random_code, self_dual_code
 from equivsolve.instances.transforms import direct_sum, disguise, near_miss
 
@@ -33,6 +35,8 @@ __all__ = [
     "cfi_codes",
     "direct_sum",
     "disguise",
+    "disguise_function",
+    "disguise_stabiliser",
     "doubly_even_code",
     "formula_code",
     "hamming_code",
@@ -41,10 +45,12 @@ __all__ = [
     "near_miss",
     "planar_bicycle_codes",
     "pless_code",
+    "power_function",
     "power_function_code",
     "quadratic_residue_code",
     "random_code",
     "random_formula",
+    "random_stabiliser_code",
     "reed_muller_code",
     "reed_solomon_code",
     "self_dual_code",

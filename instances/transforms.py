@@ -9,6 +9,7 @@ from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code, compact, supplied
 from equivsolve.instances.parameters import require, require_size, stream
+from equivsolve.subjects.kinds import LINEAR_NOTIONS
 from equivsolve.witness import Notion, Witness
 
 
@@ -36,7 +37,9 @@ def disguise(
 
 def disguising_map(code: Code, notion: str, seed: int) -> Witness:
     """The map that `disguise` applies."""
-    require(notion in list(Notion), f"the notion must be {', '.join(Notion)}, not {notion!r}")
+    require(
+        notion in LINEAR_NOTIONS, f"the notion must be {', '.join(LINEAR_NOTIONS)}, not {notion!r}"
+    )
     field, n, rng = field_of(code.q), code.n, stream(seed, "disguise")
     return Witness(
         tuple(rng.permutation(n)),

@@ -25,6 +25,8 @@ class Field:
         self.q: int = p**m
         self.dtype: type[np.uint8 | np.uint16] = np.uint8 if self.q <= 256 else np.uint16
         self.polynomial = conway(p, m)  # coefficients, from the constant term up
+        self.slowness = 1.0 if m == 1 else (1.5 if p == 2 else 2.5) * (1 + (self.q > 4096) / 2)
+        """How much longer a row operation takes than in a prime field, which needs no tables."""
         order = self.q - 1
         powers = _powers(p, self.polynomial)
         # log 0 is 2(q − 1) and exp is zero from there on, so that products need no test for zero.

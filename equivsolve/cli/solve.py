@@ -48,6 +48,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_search_options(parser)
     add_limit_options(parser)
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="list and sample on this Dask cluster"
+    )
     add_input_options(parser, pair=True)
     more = parser.add_argument_group("further demands (coordinates count from 1)")
     repeated: dict[str, Any] = {"action": "append", "default": []}
@@ -88,6 +91,7 @@ def execute(args: argparse.Namespace) -> int:
         _check_snippet(args.snippet, pairs[0][0])
         question = _question(args, pairs)
         question["cost"] = grid(args.cost, (pairs[0][0].n, pairs[0][1].n), Costs)
+        question["scheduler"] = args.scheduler
         return solve(*pairs[0], swap=args.swap, fewest_moves=args.fewest_moves, **question)
 
     try:
@@ -195,7 +199,7 @@ def _meaning(result: Result, witness: Witness, a: Subject) -> Iterator[str]:
 
 
 def _list_all(args: argparse.Namespace) -> int:
-    for flag in ("swap", "cost", "fewest_moves", "snippet", "output", "verbose"):
+    for flag in ("swap", "cost", "fewest_moves", "snippet", "output", "verbose", "scheduler"):
         if getattr(args, flag):
             raise InputError(f"--all does not go with --{flag.replace('_', '-')}")
     count = 0

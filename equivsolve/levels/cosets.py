@@ -11,6 +11,7 @@ from math import comb, inf
 
 import numpy as np
 
+from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.products import product
 from equivsolve.levels.store import ABOVE, CEILING, STORED, Store, keep
 from equivsolve.levels.syndromes import Packing, Rule, Table, add, new_table, slot_of
@@ -21,17 +22,21 @@ from equivsolve.runtime.limits import memory
 _LARGEST_TABLE = 12_000_000  # words; a level beyond it is walked, not stored
 _BYTES_A_WORD = 48
 _CACHED = 200_000  # words; a look into a larger table waits for main memory
-_LOOK, _SLOW_LOOK = 9.0, 30.0
+_LOOK, _SLOW_LOOK = 12.0, 45.0
 
 
 class Cosets(Way):
     name = "cosets"
 
+    def __init__(self, space: Echelon) -> None:
+        super().__init__(space)
+        self._memory = memory()  # fixed here, since all shares must cut words at the same place
+
     def _stored_level(self, weight: int) -> int:
-        return _plan(self.space.field.q, self.space.n, self.space.k, weight, memory())[0]
+        return _plan(self.space.field.q, self.space.n, self.space.k, weight, self._memory)[0]
 
     def cost(self, weight: int) -> float:
-        return _plan(self.space.field.q, self.space.n, self.space.k, weight, memory())[1]
+        return _plan(self.space.field.q, self.space.n, self.space.k, weight, self._memory)[1]
 
     def divisible(self, weight: int) -> bool:
         return 2 * self._stored_level(weight) < weight  # each share fills a table of its own

@@ -29,7 +29,7 @@ class Flats(Way):
         n, k = self.space.n, self.space.k
         if not 2 <= k <= _LARGEST_DIMENSION or k * k * n > _MOST_ENTRIES:
             return inf
-        return _cost(n, k, min(weight, n - k + 1))
+        return _cost(n, k, min(weight, n - k + 1)) * self.space.field.slowness
 
     def run(self, store: Store, share: Share, stop: Array) -> None:
         field, n, k = self.space.field, self.space.n, self.space.k

@@ -20,9 +20,9 @@ from equivsolve.levels.store import Level, Wanted, classes_modulo, contents, mar
 from equivsolve.levels.sweep import Sweeps
 from equivsolve.levels.way import Share, Way
 from equivsolve.runtime.jit import Array
-from equivsolve.runtime.limits import checkpoint, in_threads, memory, require_memory, threads
+from equivsolve.runtime.limits import checkpoint, memory, require_memory, threads
+from equivsolve.runtime.spreading import shares, side_by_side
 
-_WORTH_THREADS = 4e6
 _MOST_WORDS, _MOST_ENTRIES = 3_000_000, 200_000_000  # a larger level is too slow to count over
 _BYTES_AN_ENTRY = 12  # in the store, in the level, and in the relation made of it
 _PREPARING = 0.1  # the share of a listing's cost that may go to making it cheaper
@@ -94,6 +94,8 @@ class Lister:
         low = min(n, reached - reached % step + step)
         if low <= self.reach:
             return self.reach
+        if self.cost(n) <= 3 * _CHEAP:
+            return n
         price = self.cost(low)
         allowed = max(_CHEAP, price * (4 if price < 2e7 else 1.5))
         if self.cost(n) <= 3 * allowed:
@@ -130,8 +132,9 @@ class Lister:
         return min(costs), self.ways[costs.index(min(costs))]
 
     def _prepared(self, weight: int, patience: float) -> Way:
+        effort = _PREPARING * min(patience, self.cost(weight))
         for way in self.ways:
-            way.improve(_PREPARING * min(patience, self.cost(weight)))
+            way.improve(effort)
         prepared = None
         while (way := self._cheapest(weight)[1]) is not prepared:
             (prepared := way).prepare(weight)
@@ -140,25 +143,29 @@ class Lister:
     def _extend(self, weight: int) -> None:
         way = self._prepared(weight, 0.0)
         cost, field = way.cost(weight), self.space.field
-        count = threads() if cost > _WORTH_THREADS and way.divisible(weight) else 1
-        entries = min(_MOST_ENTRIES, memory() // (2 * count * _BYTES_AN_ENTRY))
+        count = shares(cost) if way.divisible(weight) else 1
+        entries = min(_MOST_ENTRIES, memory() // (2 * threads() * _BYTES_AN_ENTRY))
         most = min(_MOST_WORDS, entries // weight, field.q ** min(self.space.k, 30))
         wanted = Wanted(self.reach, weight, self.enough, most, self._classes())
         jobs = [partial(_share_of, way, wanted, (part, count)) for part in range(count)]
-        shares = in_threads(jobs) if cost > _WORTH_THREADS else [jobs[0](np.zeros(1, np.int64))]
+        found = side_by_side(jobs, cost)
         # Every share has all its words up to the lowest ceiling.
-        ceiling = min(ceiling for ceiling, _ in shares)
+        ceiling = min(ceiling for ceiling, _ in found)
+        while (
+            sum(len(v.entries) for _, one in found for w, v in one.items() if w <= ceiling) > most
+        ):
+            ceiling -= 1
         if ceiling == self.reach:
             require_memory(
-                2 * count * _BYTES_AN_ENTRY * weight * (most + 1),
+                2 * threads() * _BYTES_AN_ENTRY * weight * (most + 1),
                 f"the list of the words of weight {ceiling + 1}",
             )
             raise LimitError(f"the words of weight {ceiling + 1} are too many to keep")
         first = self.reach
-        for w in sorted({w for _, levels in shares for w in levels if w <= ceiling}):
+        for w in sorted({w for _, levels in found for w in levels if w <= ceiling}):
             if self.spans(self.reach):
                 break
-            parts = zip(*(levels[w] for _, levels in shares if w in levels), strict=True)
+            parts = zip(*(levels[w] for _, levels in found if w in levels), strict=True)
             level = Level(*map(np.concatenate, parts))
             level = self._unexplained(level) if self.reach > first else level
             if len(level.entries):

@@ -1,5 +1,8 @@
 """Light words found by chance. A sample may miss any word, so it only ever suggests a witness."""
 
+from collections.abc import Sequence
+from copy import copy
+from functools import partial
 from math import exp, inf, log
 
 import numpy as np
@@ -10,6 +13,7 @@ from equivsolve.levels.pencils import exchanges, pencil_rounds
 from equivsolve.levels.plans import log_binomial, log_count
 from equivsolve.levels.stern import binary_rounds
 from equivsolve.runtime.jit import Array, kernel, mix, scramble
+from equivsolve.runtime.spreading import is_sent, shares, side_by_side
 
 _MOST_PAIRS = 30_000  # of rows in a round; beyond that, a fresh information set is worth more
 
@@ -17,7 +21,7 @@ _MOST_PAIRS = 30_000  # of rows in a round; beyond that, a fresh information set
 class Sampler:
     """Collects the lightest words that it meets, up to the first weight that gives `enough`."""
 
-    def __init__(self, space: Echelon, enough: int, seed: int) -> None:
+    def __init__(self, space: Echelon, enough: int, seed: int, ceiling: int | None = None) -> None:
         field, n, k = space.field, space.n, space.k
         self._field, self._n, self._enough = field, n, enough
         self._pivots, self._free = space.pivots.copy(), space.free()
@@ -36,7 +40,7 @@ class Sampler:
             self.round_cost = 500 + exchanges(k) * k * (10 + n / 3) + (pairs + 2 * k) * (10 + n - k)
             self._word_cost = 300 + 15 * n
         self._salts = scramble(np.arange(width))
-        self._ceiling = n
+        self._ceiling = ceiling or n
         self._most = min(3_000_000, 200_000_000 // n)
         self._batches: list[tuple[Array, Array, Array]] = []  # words, weights and hashes
         self._seen = np.zeros(0, np.uint64)
@@ -64,6 +68,24 @@ class Sampler:
             self._merge(out[:written])
             effort -= 100_000 + done * self.round_cost + written * self._word_cost
             effort -= joins * (6 + self._rows[0].nbytes / 6)
+
+    def scout(self) -> "Sampler":
+        """One that goes its own way from here, with no words, so that it is cheap to send."""
+        scout = copy(self)
+        self._luck = scramble(self._luck + np.uint64(1))
+        scout._luck, scout._batches, scout._seen = scramble(~self._luck), [], self._seen[:0]
+        scout._counts, scout.meetings = np.zeros((2, self._n + 1), np.int64)
+        scout._rows, scout._pivots, scout._free = (
+            part.copy() for part in (self._rows, self._pivots, self._free)
+        )
+        return scout
+
+    def absorb(self, scout: "Sampler") -> None:
+        """Take over a scout's words, and go on from its information set."""
+        self._rows, self._pivots, self._free = scout._rows, scout._pivots, scout._free
+        self.meetings += scout.meetings - scout._counts
+        self._merge(np.concatenate([words for words, _, _ in scout._batches]))
+        self.crowded |= scout.crowded
 
     def aim_at_overlap(self, common: int, comparing: float) -> None:
         """Keep to the weight at which two samples of a random code soonest share so many words.
@@ -140,3 +162,20 @@ def _enter(table: Array, hashes: Array, new: Array) -> Array:
             slot = (slot + 1) & (len(table) - 1)
         new[i], table[slot] = not table[slot], value
     return new
+
+
+def sample_on(samplers: Sequence[Sampler], effort: float) -> None:
+    """Let each search on for this effort, side by side."""
+    cost = effort * len(samplers)
+    if not is_sent(cost):
+        side_by_side([partial(sampler.run, effort) for sampler in samplers], cost)
+        return
+    senders = [*samplers] * -(-shares(cost) // len(samplers))
+    jobs = [partial(_scouting, sampler.scout(), cost / len(senders)) for sampler in senders]
+    for sampler, scout in zip(senders, side_by_side(jobs, cost), strict=True):
+        sampler.absorb(scout)
+
+
+def _scouting(scout: Sampler, effort: float, stop: Array) -> Sampler:
+    scout.run(effort, stop)
+    return scout

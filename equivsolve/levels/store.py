@@ -73,8 +73,8 @@ def contents(store: Store) -> tuple[int, dict[int, Level]]:
     """The weight up to which nothing was dropped, and the levels up to it."""
     ceiling, weights = int(store.state[CEILING]), store.weights[: store.state[STORED]]
     levels = {}
-    for w in (1 + np.flatnonzero(store.counts[1 : ceiling + 1])).tolist():
-        rows = np.flatnonzero(weights == w)
+    for w in (1 + store.counts[1 : ceiling + 1].nonzero()[0]).tolist():
+        rows = (weights == w).nonzero()[0]
         levels[w] = Level(store.coordinates[rows, :w], store.entries[rows, :w])
     return ceiling, levels
 
@@ -84,7 +84,7 @@ def classes_modulo(space: Echelon, part: Echelon) -> Array:
 
     It reads the remainder of the word on the pivots that the part lacks.
     """
-    outside = np.setdiff1d(space.pivots, part.pivots, assume_unique=True)
+    outside = np.delete(space.pivots, space.pivots.searchsorted(part.pivots))
     classes = np.zeros((space.n, len(outside)), space.field.dtype)
     classes[outside, np.arange(len(outside))] = 1
     classes[part.pivots] = space.field.negate(part.rows.take(outside, axis=1))

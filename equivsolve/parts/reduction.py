@@ -127,7 +127,7 @@ def _narrowed(side: Side, bases: list[Echelon], colours: Array, kept: Array) -> 
     hints = [rows.take(kept, axis=1) for rows in side.hints if len(kept) > 40]
     # The conjugates of a side come apart alike.
     family = side.shared((kept.tobytes(), *(basis.k for basis in bases)), dict[Hashable, Any])
-    return Side(spaces, colours, hints, family)
+    return Side(spaces, colours, hints, family, side.power)
 
 
 def outline(part: Part) -> int:

@@ -8,11 +8,12 @@ decides. Either way the permutations that work are the same over both fields.
 """
 
 from dataclasses import replace
+from math import gcd
 
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
-from equivsolve.algebra.field import field_of
+from equivsolve.algebra.field import Field, field_of
 from equivsolve.relations.side import Side
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
@@ -25,14 +26,17 @@ def over_least_field(side: Side) -> Side:
         return side
     order, matrices = field.q - 1, [space.basis.rows for space in side.codes]
     if side.codes[0].scaled:
+        # The cross-ratios of two rows lie in the least field, and nearly always settle it.
+        two = matrices[0][:2]
+        ratios = np.diff(field.log[two[:, two.all(axis=0)]], axis=0).ravel()
+        if _generated(field, ratios - ratios[:1]) is field:
+            return side
         logs = _tree_scalars(side)
         for number, space in enumerate(side.codes):
             shifts = space.twist * (logs - logs[space.basis.pivots, None]) % order
             matrices[number] = field.multiply(matrices[number], field.exp[shifts])
     present = np.flatnonzero(sum(np.bincount(m.ravel(), minlength=field.q) for m in matrices))
-    common = int(np.gcd.reduce(field.log[present], initial=order))
-    sizes = (field.p**d for d in range(1, field.m + 1) if field.m % d == 0)
-    small = field_of(next(q for q in sizes if common % (order // (q - 1)) == 0))
+    small = _generated(field, field.log[present])
     if small is field:
         return side
     # Conway's polynomials make α^((q − 1)/(q′ − 1)) the generator of the subfield.
@@ -47,6 +51,12 @@ def over_least_field(side: Side) -> Side:
     key = ("subfield", *(space.basis.rows.tobytes() for space in spaces))
     hints = [(rows != 0).astype(small.dtype) for rows in side.hints if small.q == 2 or modulus > 1]
     return side.shared(key, lambda: Side(spaces, side.colours, hints))
+
+
+def _generated(field: Field, logs: Array) -> Field:
+    common = gcd(field.q - 1, *logs.tolist())
+    sizes = (field.p**d for d in range(1, field.m + 1) if field.m % d == 0)
+    return field_of(next(q for q in sizes if common % ((field.q - 1) // (q - 1)) == 0))
 
 
 def _tree_scalars(side: Side) -> Array:

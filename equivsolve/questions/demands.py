@@ -48,6 +48,8 @@ class Demands:
             raise
         except (TypeError, ValueError) as error:
             raise InputError(f"fix, forbid and blocks each take pairs: {error}") from None
+        if allow is None and not pairs:
+            return cls(kept)
         rows = np.array(_coordinates((i for i, _ in pairs), shape[0]), np.int64)
         _coordinates((j for _, j in pairs), shape[1])
         if allow is None:

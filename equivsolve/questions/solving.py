@@ -15,6 +15,7 @@ from equivsolve.questions.finding import Finder
 from equivsolve.questions.problem import Problem, check_exchange, listed, make_engine
 from equivsolve.result import Result, Status
 from equivsolve.runtime.limits import Budget
+from equivsolve.runtime.spreading import on_cluster
 from equivsolve.schedule.methods import METHODS
 from equivsolve.schedule.schedule import Engine
 from equivsolve.stabiliser import StabiliserCode
@@ -39,6 +40,7 @@ def solve(
     allow: Any = None,
     cost: Any = None,
     fewest_moves: bool = False,
+    scheduler: str | None = None,
 ) -> Result:
     """Decide whether some map carries `a` onto `b`, and each code in `also` onto its partner.
 
@@ -48,6 +50,7 @@ def solve(
     (i, j) that must not occur, and `blocks` pairs of sets that must correspond, all counting from
     0. `allow` is an n × n matrix with 1 where i may go to j. `cost` is one with the price of that,
     and asks for a witness of least total. `fewest_moves` is the price 1 for each coordinate moved.
+    With `scheduler`, long listing and sampling are split over the Dask cluster at that address.
 
     For stabiliser codes the coordinates are qubits, and `swap` allows a Hadamard on all of them.
     """
@@ -62,7 +65,9 @@ def solve(
         if costs.matrix is not None:  # an infinite price forbids
             allow = np.isfinite(costs.matrix) & (allow is None or permitted_images(allow, shape))
     problem = replace(problem, demands=Demands.stated(shape, fix, forbid, blocks, allow))
-    return decide(engine, problem, swap, costs, Budget(time_limit, memory_limit))
+    budget = Budget(time_limit, memory_limit)
+    with on_cluster(scheduler):
+        return decide(engine, problem, swap, costs, budget)
 
 
 def decide(

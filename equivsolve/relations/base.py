@@ -42,6 +42,7 @@ class Kind(IntEnum):
     WORDS = 4
     THROUGH = 5
     PAIRS = 6
+    COSETS = 7
 
 
 class Relation:

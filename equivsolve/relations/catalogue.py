@@ -13,6 +13,7 @@ from equivsolve.relations.partitions import Columns
 from equivsolve.relations.projector import Pin, Project
 from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.span import Finish
+from equivsolve.relations.spectrum import Spectrum
 from equivsolve.relations.step import Step
 
 _MOST_OPERATIONS = 8  # enough squarings to fill any length
@@ -39,11 +40,13 @@ def steps_for(side: Side, recipe: Recipe) -> Iterator[Step]:
     if Finish(recipe).is_geometric:
         yield Finish(recipe)
         return
-    yield ListWords(recipe, 0, side.lister(recipe).next_weight(0))
+    yield ListWords(recipe, 0, 0)
     if recipe[-1] == "dual":  # all else follows from the space that it is the dual of
         return
     yield from (Hull(recipe, form) for form in invariant_forms(space) if recipe[1:][-1:] != (form,))
     yield Columns(recipe)
+    if Spectrum(recipe).applies(side):
+        yield Spectrum(recipe)
     yield Finish(recipe)
     if len(recipe) == 1 or 4 * len(rows) > side.n:  # else its columns say it all, far sooner
         yield Dual(recipe)

@@ -32,6 +32,9 @@ class Combine(Step):
         seldom = 1 if self.space(side).scaled else 30
         return seldom * (3e6 + 4 * elimination_cost(side.field.q, side.n, side.n))
 
+    def is_urgent(self, side: Side) -> bool:
+        return self.space(side).scaled
+
     def doing(self, side: Side) -> str:
         return "derived codes"
 

@@ -8,16 +8,14 @@ very small dimension, whose columns are easy to tell apart.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from equivsolve.algebra.echelon import Echelon, echelon, elimination_cost, remainder
+from equivsolve.algebra.echelon import elimination_cost
 from equivsolve.algebra.products import product
 from equivsolve.algebra.schur import schur_product
 from equivsolve.relations.geometry import in_affine_space, on_a_line, reed_muller_order
+from equivsolve.relations.quotients import descend
 from equivsolve.relations.side import Side
 from equivsolve.relations.space import Space, dual, smaller
 from equivsolve.relations.step import AFFINE, LINE, Built, Step
-from equivsolve.runtime.jit import scramble
 
 _SELDOM = 10.0  # a surcharge, since only algebraic codes shrink
 
@@ -32,46 +30,18 @@ def _meet_square(space: Space) -> Space:
     return replace(space, basis=space.basis.meet(square(space).basis), name=name)
 
 
+def _cubic_hull(space: Space) -> Space:
+    """The words whose product with any two others sums to zero."""
+    basis = space.basis
+    images = product(basis.field, basis.rows, square(space).basis.rows.T)
+    return replace(space, basis=basis.where_zero(images), name=f"the cubic hull of {space.name}")
+
+
 def _meet_conjugate(space: Space) -> Space:
     basis = space.basis
     conjugate = replace(basis, rows=basis.field.frobenius(basis.rows, 1))
     name = f"the intersection of {space.name} with its conjugate"
     return replace(space, basis=basis.meet(conjugate), name=name)
-
-
-def quotient(large: Echelon, small: Echelon) -> Echelon:
-    """The vectors z whose entrywise products with `small` lie in `large`.
-
-    If their dimension is at most 1, the result is only some space of dimension at most 1.
-    """
-    field = large.field
-    # A few dense words come first, since each constrains every coordinate of its support.
-    factors = (scramble(np.arange(32 * small.k)) % field.q).astype(field.dtype).reshape(32, -1)
-    words = np.concatenate([product(field, factors, small.rows), small.rows])
-    found = echelon(field, field.multiply(large.null_rows(), words[0])).dual()
-    done = 1
-    while done < len(words) and found.k > 1:
-        rows = words[done : done + max(1, min(done, 512 // found.k))]
-        products = field.multiply(found.rows[:, None], rows).reshape(-1, large.n)
-        rests = remainder(field, products, large.rows, large.pivots)
-        found, done = found.where_zero(rests.reshape(found.k, -1)), done + len(rows)
-    return found
-
-
-def _descend(space: Space) -> Space:
-    """Euclid's algorithm on the space and its dual, with `quotient` for subtraction.
-
-    On codes of polynomials of bounded degree a quotient subtracts the degrees, so this ends at
-    their greatest common divisor (Chizhov and Borodin, for Reed–Muller codes). On others it ends at
-    once.
-    """
-    small, large = space, dual(space)
-    while True:
-        small, large = sorted((small, large), key=lambda one: one.basis.k)
-        rest = quotient(large.basis, small.basis)
-        if not 1 < rest.k < large.basis.k:
-            return replace(small, name=f"the least quotient of {space.name} and its dual")
-        large = replace(large, basis=rest, twist=large.twist - small.twist)
 
 
 @dataclass(frozen=True)
@@ -106,7 +76,7 @@ OPERATIONS = {
         True,
     ),
     "descend": Operation(
-        _descend, lambda s: s.basis.k > 2, lambda q, n, k: elimination_cost(q, n, n), True
+        descend, lambda s: s.basis.k > 2, lambda q, n, k: elimination_cost(q, n, n), True
     ),
     "square": Operation(lambda s: smaller(square(s)), lambda s: s.basis.k > 1, _square_cost),
     "meet square": Operation(
@@ -114,6 +84,9 @@ OPERATIONS = {
         # Over GF(2) a space lies in its square, and nothing new would come of it.
         lambda s: s.basis.k > 1 and s.basis.field.q > 2 and not s.scaled,
         _square_cost,
+    ),
+    "cubic hull": Operation(
+        _cubic_hull, lambda s: s.basis.k > 2 and 3 * s.twist % s.modulus == 0, _square_cost
     ),
     "meet conjugate": Operation(
         _meet_conjugate, _conjugate_moves_alike, lambda q, n, k: 3 * elimination_cost(q, k, n)

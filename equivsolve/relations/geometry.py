@@ -13,13 +13,12 @@ from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.schur import schur_product
 from equivsolve.errors import LimitError
 from equivsolve.levels.sampling import Sampler
+from equivsolve.relations.quotients import descend
 from equivsolve.relations.space import Space
-from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 
-_FLATS = 100  # lightest words; their intersections then reach every part of the geometry
-_SAMPLES, _SAMPLE = 200, 1e7  # how often they are looked for, and with what effort
-_INTERSECTIONS = 30  # rounds
+_FLATS = 200  # lightest words to intersect in a round
+_ROUNDS, _SAMPLE = 60, 3e7  # how often they are looked for, and with what effort
 
 
 def on_a_line(space: Space) -> Space:
@@ -53,30 +52,18 @@ def reed_muller_order(basis: Echelon) -> int:
 def in_affine_space(space: Space) -> Space:
     """The affine functions of which a Reed–Muller code is a power.
 
-    Its lightest words are flats, and so are their intersections. The planes among those span the
-    dual of the affine functions. The words are sampled, so the result is then checked exactly. It
-    is the only one, since the automorphisms of RM(r, m) are affine for 1 ≤ r ≤ m − 2. A failure
-    proves nothing, and is reported as a limit.
+    Quotients lower the order, often to 1. Beyond that they are found by chance, so the result is
+    checked exactly. It is the only one, since the automorphisms of RM(r, m) are affine for
+    1 ≤ r ≤ m − 2. A failure proves nothing, and is reported as a limit.
     """
-    basis, r = space.basis, reed_muller_order(space.basis)
+    basis, affine = space.basis, descend(space).basis
     field, n = basis.field, basis.n
-    flats, rng = _lightest(basis, n >> r), np.random.default_rng(0)
-    planes = echelon(field, basis.rows[:0])
-    for _ in range(_INTERSECTIONS if len(flats) else 0):
-        pieces = flats[rng.integers(len(flats), size=2 * n)]
-        for _ in range(4 * n.bit_length()):
-            checkpoint()
-            smaller = pieces & flats[rng.integers(len(flats), size=2 * n)]
-            pieces = np.where(
-                smaller.sum(axis=1, keepdims=True, dtype=np.int32) >= 4, smaller, pieces
-            )
-        planes = echelon(field, np.concatenate([planes.rows, pieces]))
-        if planes.k >= n - n.bit_length():
-            break
-    power = affine = planes.dual()
+    if order := reed_muller_order(affine):
+        affine = _from_flats(affine, n >> order)
     distinct = (parallel(field, affine.rows, False)[0] == np.arange(n)).all()
     if affine.k == n.bit_length() and distinct and affine.contains(np.ones((1, n), field.dtype)):
-        for _ in range(r - 1):
+        power = affine
+        for _ in range(reed_muller_order(basis) - 1):
             power = schur_product(affine, power)
         if power.same(basis):
             return Space(
@@ -85,14 +72,28 @@ def in_affine_space(space: Space) -> Space:
     raise LimitError("the code was not recognised as a power of the affine functions")
 
 
-def _lightest(basis: Echelon, weight: int) -> Array:
-    sampler = Sampler(basis, _FLATS, seed=0)
-    for _ in range(_SAMPLES):
-        checkpoint()
+def _from_flats(basis: Echelon, weight: int) -> Echelon:
+    """The lightest words are flats, and so are their intersections.
+
+    The planes among those span the dual of the affine functions.
+    """
+    n, rng = basis.n, np.random.default_rng(0)
+    sampler, planes = Sampler(basis, 1 << 40, 0, weight), echelon(basis.field, basis.rows[:0])
+    for turn in range(_ROUNDS):
         sampler.run(_SAMPLE, np.zeros(1, np.int64))
-        counts = sampler.counts()
-        if min(counts, default=weight) < weight or any(w % 2 for w in counts):
+        if set(sampler.counts()) != {weight}:
+            if sampler.counts() or turn > _ROUNDS // 10:
+                break
+            continue
+        flats = sampler.words(weight)
+        flats = flats[rng.permutation(len(flats))[: _FLATS * (turn + 1)]]
+        pieces = flats[rng.integers(len(flats), size=n)]
+        for _ in range(4 * n.bit_length()):
+            checkpoint()
+            smaller = pieces & flats[rng.integers(len(flats), size=n)]
+            large = smaller.sum(axis=1, dtype=np.int32) >= 4
+            pieces[large] = smaller[large]
+        planes = echelon(basis.field, np.concatenate([planes.rows, pieces]))
+        if planes.k >= n - n.bit_length():
             break
-        if counts.get(weight, 0) >= _FLATS:
-            return sampler.words(weight)
-    return basis.rows[:0]
+    return planes.dual()

@@ -12,7 +12,7 @@ from equivsolve.levels.store import Level
 from equivsolve.relations.base import Relation
 from equivsolve.relations.pairs import PairUp
 from equivsolve.relations.ratios import cross_ratios
-from equivsolve.relations.side import Side
+from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import codewords
 from equivsolve.runtime.limits import checkpoint
@@ -21,13 +21,18 @@ _USE = 30.0  # to prepare one entry of a word and use it a few times
 _DERIVED = 2.5  # the words of derived spaces and of the dual seldom decide
 _SPARSE = 0.2  # those of a code with far lighter words than a random one do, while they keep coming
 _BARREN, _HOPELESS = 3.0, 1e-3  # a surcharge where none came last, and a random code has so few
+_LARGE_FIELD = 16
+_PRICING = 1e5
 _WORTH_REVISING = 1e7
 _BROKEN_PROMISE = 4.0  # a listing that costs so many times its estimate waits for its true price
 
 
 @dataclass(frozen=True)
 class ListWords(Step):
-    """The levels of a space beyond `reached`, up to `weight` or until there are enough words."""
+    """The levels of a space beyond `reached`, up to `weight` or until there are enough words.
+
+    With `weight` no higher than `reached`, it has yet to be priced, which many pairs never need.
+    """
 
     reached: int
     weight: int
@@ -36,6 +41,8 @@ class ListWords(Step):
     least: float = field(default=0.0, compare=False)  # its cost on the costlier side, if known
 
     def cost(self, side: Side) -> float:
+        if self.weight == self.reached:
+            return _PRICING
         lister = side.lister(self.recipe)
         cost = max(self.least, lister.cost(self.weight)) + self.before
         sparse = 2 * lister.lightest_row < lister.first_plentiful(0)[0]
@@ -53,13 +60,16 @@ class ListWords(Step):
         return "listing low-weight words"
 
     def revised(self, sides: Sequence[Side], promised: float) -> list[Step] | None:
+        if self.weight == self.reached:
+            return [listing_after(sides[0], self.recipe, self.reached)]
         listers = [side.lister(self.recipe) for side in sides]
         promised = max(self.least, listers[0].cost(self.weight), promised)
         bound = _BROKEN_PROMISE * promised + _WORTH_REVISING
         for lister in listers:
-            cost, weight = lister.true_cost(self.weight, promised), lister.next_weight(self.reached)
-            if cost > bound or (cost > _WORTH_REVISING and weight < self.weight):
-                weight = min(weight, self.weight)
+            if (cost := lister.true_cost(self.weight, promised)) < _WORTH_REVISING:
+                continue
+            weight = min(lister.next_weight(self.reached), self.weight)
+            if cost > bound or weight < self.weight:
                 least = lister.true_cost(weight, promised)
                 # A way may yet get cheaper, so look again before its whole price has been spent.
                 return [replace(self, weight=weight, least=min(least, 8 * bound))]
@@ -92,12 +102,27 @@ class ListWords(Step):
 
     def then(self, side: Side) -> Iterator[Step]:
         lister, (levels, reach) = side.lister(self.recipe), self._levels(side)
-        if reach < side.n and not lister.spans(reach):
+        if reach < heaviest(side, self.recipe) and not lister.spans(reach):
             before = self.before + 2 * _USE * sum(level.entries.size for level in levels.values())
             empty = 0 if levels else self.empty + 1
-            yield ListWords(self.recipe, reach, lister.next_weight(reach), before, empty)
+            yield replace(listing_after(side, self.recipe, reach), before=before, empty=empty)
         if levels:
             yield PairUp(self.recipe, self)
 
     def determines(self, side: Side) -> bool:
         return self.is_direct and side.lister(self.recipe).spans(self._levels(side)[1])
+
+
+def heaviest(side: Side, recipe: Recipe) -> int:
+    """The last weight worth listing.
+
+    The supports of the minimal words of weight n − k + 1 are all those that hold no lighter word.
+    Under scalars from a large field they are many, and say nothing new.
+    """
+    space = side.spaces[recipe]
+    return side.n - space.basis.k if space.scaled and side.field.q >= _LARGE_FIELD else side.n
+
+
+def listing_after(side: Side, recipe: Recipe, reached: int) -> ListWords:
+    weight = side.lister(recipe).next_weight(reached)
+    return ListWords(recipe, reached, min(weight, heaviest(side, recipe)))

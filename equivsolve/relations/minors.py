@@ -5,11 +5,15 @@ and columns are permuted and scaled. Let L hold the logarithms of those r rows o
 zero, over its c columns. Scaling adds a constant to a row or a column of L, which leaves
 r·c·L_ab − r·(row sum a) − c·(column sum b) + (total) as it is. So the multiset of these numbers,
 and the counts of zeros, are invariants of the set. The sets with the rarest values are a relation.
+
+The Frobenius automorphism multiplies those numbers by p. They are hashed up to that, so that one
+walk serves all the conjugates of a code, which the sums of their squares and cubes then tell apart.
 """
 
 from dataclasses import dataclass
 from functools import partial
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,18 +24,19 @@ from equivsolve.relations.ratios import conjugacy_salts
 from equivsolve.relations.side import Side
 from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import Words
-from equivsolve.runtime.jit import Array, lean_kernel, mix, unsigned, wide
-from equivsolve.runtime.limits import in_threads, require_memory, threads
+from equivsolve.runtime.jit import Array, lean_kernel, mix, scramble, unsigned, wide
+from equivsolve.runtime.limits import require_memory
+from equivsolve.runtime.spreading import shares, side_by_side
 
-_MOST_SETS = 30_000_000
+_MOST_SETS = 20_000_000
 _LEAST_FIELD = 5  # over a smaller one nearly every row has a zero, and words are cheap
-_WORTH_THREADS = 1e7
 _RARE_SETS = 4  # for each coordinate: as a rule, enough to tell all coordinates apart
 
 
 @dataclass(frozen=True)
 class Minors(Step):
-    sharpens = True
+    def is_urgent(self, side: Side) -> bool:
+        return True
 
     def applies(self, side: Side) -> bool:
         space = self.space(side)
@@ -40,17 +45,25 @@ class Minors(Step):
         return space.scaled and side.field.q >= _LEAST_FIELD and small
 
     def cost(self, side: Side) -> float:
-        return 1e6 + _work(self.space(side).basis)
+        return 1e6 + (0.0 if self in side.family else _work(self.space(side).basis))
+
+    def determines(self, side: Side) -> bool:
+        return len(self.recipe) == 1
 
     def doing(self, side: Side) -> str:
         return "comparing information sets"
 
     def build(self, side: Side) -> Built:
         space = self.space(side)
-        count, marks, sets, classes = side.shared(self, partial(_survey, space.basis))
-        rare = Words(sets, np.repeat(classes[:, None], space.basis.k, axis=1))
-        relations = [SetMarks(marks), *rare.relations()]
-        return Built(f"the information sets of {space.name}", f"{count} of them", relations)
+        power, survey = side.shared(self, lambda: (side.power, _survey(space.basis)))
+        order = side.field.q - 1
+        factor = side.field.p ** ((side.power - power) % side.field.m) % order
+        squares, cubes = (survey.moments * [factor**2 % order, factor**3 % order] % order).T
+        turned = scramble(survey.hashes + (squares << 20 | cubes).astype(np.uint64)).sum()
+        rare = Words(survey.rare, np.repeat(survey.classes[:, None], space.basis.k, axis=1))
+        fact = f"{len(survey.hashes)} with the digest {turned:016x}"
+        relations = [SetMarks(survey.marks), *rare.relations()]
+        return Built(f"the information sets of {space.name}", fact, relations)
 
 
 class SetMarks(Marks):
@@ -59,37 +72,45 @@ class SetMarks(Marks):
 
 def _work(basis: Echelon) -> float:
     n, k = basis.n, basis.k
-    return comb(n + 1, k) * k * (20 + n) + comb(n, k) * 2.0 * k * (n - k)
+    return comb(n + 1, k) * k * (20 + n - k) * basis.field.slowness + comb(n, k) * 2.0 * k * (n - k)
 
 
-def _survey(basis: Echelon) -> tuple[int, Array, Array, Array]:
-    """The number of sets, the marks, and the rare sets with the number of the class of each."""
+class _Survey(NamedTuple):
+    hashes: Array  # of each set; like the marks and the classes, alike for conjugate codes
+    moments: Array  # the sums of the squares and of the cubes of its numbers
+    marks: Array
+    rare: Array
+    classes: Array  # of the rare sets
+
+
+def _survey(basis: Echelon) -> _Survey:
     n, k = basis.n, basis.k
-    require_memory(comb(n, k) * (32 + 4 * k), "the list of information sets")
+    require_memory(comb(n, k) * (80 + 4 * k), "the list of information sets")
 
-    def share(part: int, parts: int, stop: Array) -> tuple[Array, Array, Array]:
-        stack = np.zeros((k + 1, k, n), basis.field.dtype)
-        stack[0] = basis.rows
-        hashes, sets = np.empty(comb(n, k), np.uint64), np.empty((comb(n, k), k), np.uint16)
-        marks, logs = np.zeros(n, np.uint64), np.zeros((k + 2, n + 1), np.int64)
-        found = hashes, sets, marks
-        tools = basis.field.tables, conjugacy_salts(basis.field), stack, np.zeros(k, np.int64), logs
-        count = _walk(*tools, *found, (part, parts), stop)
-        return hashes[:count], sets[:count], marks
-
-    if _work(basis) < _WORTH_THREADS:
-        shares = [share(0, 1, np.zeros(1, np.int64))]
-    else:
-        shares = in_threads([partial(share, part, threads()) for part in range(threads())])
-    hashes, sets = (np.concatenate([one[at] for one in shares]) for at in (0, 1))
+    count = shares(_work(basis))
+    jobs = [partial(_share_of, basis, (part, count)) for part in range(count)]
+    found = side_by_side(jobs, _work(basis))
+    hashes, sets, moments = (np.concatenate([one[at] for one in found]) for at in (0, 1, 3))
     _, kind, sizes = np.unique(hashes, return_inverse=True, return_counts=True)
     order = np.argsort(sizes, kind="stable")  # by size and then by hash, both invariant
     taken = max(1, int(np.searchsorted(np.cumsum(sizes[order]), _RARE_SETS * n)))
     classes = np.zeros(len(sizes), np.int32)
     classes[order[:taken]] = 1 + np.arange(len(order[:taken]))
     rare = np.flatnonzero(classes[kind])
-    marks = sum((one[2] for one in shares[1:]), shares[0][2])
-    return len(hashes), marks, sets[rare], classes[kind[rare]]
+    marks = sum((one[2] for one in found[1:]), found[0][2])
+    return _Survey(hashes, moments, marks, sets[rare], classes[kind[rare]])
+
+
+def _share_of(basis: Echelon, share: tuple[int, int], stop: Array) -> tuple[Array, ...]:
+    n, k = basis.n, basis.k
+    stack = np.zeros((k + 1, k, n), basis.field.dtype)
+    stack[0] = basis.rows
+    hashes, sets = np.empty(comb(n, k), np.uint64), np.empty((comb(n, k), k), np.uint16)
+    moments, marks = np.empty((comb(n, k), 2), np.int64), np.zeros(n, np.uint64)
+    scratch = stack, np.zeros(k, np.int64), np.zeros((k + 1, n + 1), np.int64)
+    tables = basis.field.tables, conjugacy_salts(basis.field)
+    count = _walk(*tables, *scratch, hashes, moments, sets, marks, share, stop)
+    return hashes[:count], sets[:count], marks, moments[:count]
 
 
 @lean_kernel
@@ -100,12 +121,13 @@ def _walk(
     chosen: Array,
     logs: Array,
     hashes: Array,
+    moments: Array,
     sets: Array,
     marks: Array,
     share: tuple[int, int],
     stop: Array,
 ) -> int:
-    """In stack[d], row r < d is the only one that is nonzero in the column chosen[r]."""
+    """stack[d, :, d:] is the matrix, reduced on the columns chosen[:d], without those columns."""
     k, n = stack.shape[1], stack.shape[2]
     d, count, turn, chosen[0] = 0, 0, 0, -1
     while d >= 0 and not stop[0]:
@@ -124,12 +146,14 @@ def _walk(
         for r in range(k):
             old = pivot if r == d else d if r == pivot else r
             factor = wide(times(tables, stack[d, old, column], minus)) if r != d else 0
-            add_multiple(tables, stack[d + 1, r], stack[d, old], stack[d, pivot], factor)
+            new, row, top = stack[d + 1, r], stack[d, old], stack[d, pivot]
+            add_multiple(tables, new[d:], row[d:], top[d:], factor)
+            new[column] = new[d]
         if d < k - 1:
             d += 1
             chosen[d] = column
             continue
-        hashes[count] = _invariant(tables, salts, stack[k], chosen, logs)
+        hashes[count] = _invariant(tables, salts, stack[k], logs, moments[count])
         for r in range(k):
             sets[count, r] = chosen[r]
             marks[chosen[r]] += hashes[count]
@@ -138,21 +162,17 @@ def _walk(
 
 
 @lean_kernel
-def _invariant(tables: Array, salts: Array, rows: Array, chosen: Array, logs: Array) -> np.uint64:
-    """The last entry of a row of `logs` is its sum. Two more rows hold the sums and the columns."""
+def _invariant(tables: Array, salts: Array, rows: Array, logs: Array, moments: Array) -> np.uint64:
+    """The last entry of a row of `logs` is its sum. One more row holds the sums of the columns."""
     (k, n), order = rows.shape, wide(tables[1] - 1)
-    width = full = 0
-    for j in range(n):
-        if full < k and chosen[full] == j:
-            full += 1
-        else:
-            logs[k + 1, width], logs[k, width] = j, 0
-            width += 1
+    width = n - k
+    for b in range(width):
+        logs[k, b] = 0
     result, full, total = np.uint64(0), 0, 0
     for r in range(k):
         zeros = row_sum = 0
         for b in range(width):
-            entry = rows[r, unsigned(logs[k + 1, b])]
+            entry = rows[r, unsigned(k + b)]
             logs[full, b] = log_of(tables, unsigned(entry))
             row_sum += logs[full, b]
             zeros += entry == 0
@@ -166,10 +186,14 @@ def _invariant(tables: Array, salts: Array, rows: Array, chosen: Array, logs: Ar
             full += 1
     # Everything is made non-negative and reduced by a multiplication, as a division is slow.
     reciprocal, lift = 1.0 / order, 2 * full * width * order
+    squares = cubes = 0
     for r in range(full):
         shift, row_hash = total - full * logs[r, n] + lift, np.uint64(0)
         for b in range(width):
             value = full * width * logs[r, b] - width * logs[k, b] + shift
-            row_hash += salts[unsigned(value - wide(value * reciprocal) * order)]
+            value -= wide(value * reciprocal) * order
+            row_hash += salts[unsigned(value)]
+            squares, cubes = squares + value * value, cubes + value * value * value
         result += mix(row_hash)
+    moments[0], moments[1] = squares % order, cubes % order
     return np.uint64(mix(result))

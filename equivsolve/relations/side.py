@@ -29,7 +29,9 @@ class Side:
         colours: Array,
         hints: Sequence[Array] = (),
         family: dict[Hashable, Any] | None = None,
+        power: int = 0,
     ) -> None:
+        self.power = power  # of the Frobenius automorphism, within the family
         self.family = {} if family is None else family  # shared with the conjugates of this side
         self.codes = tuple(codes)
         self.colours = colours
@@ -56,7 +58,11 @@ class Side:
             replace(s, basis=replace(s.basis, rows=self.field.frobenius(s.basis.rows, power)))
             for s in self.codes
         ]
-        return Side(spaces, self.colours, self.hints, self.family) if power else self
+        return (
+            Side(spaces, self.colours, self.hints, self.family, self.power + power)
+            if power
+            else self
+        )
 
     def shared(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """Like `once`, for what is the same on all the conjugates of this side."""

@@ -71,13 +71,21 @@ class Finish(Step):
     def ripe(self, side: Side, cells: int) -> bool:
         return self.is_geometric or (len(self.recipe) == 1 and cells > self.space(side).basis.k)
 
+    def is_urgent(self, side: Side) -> bool:
+        # Over GF(3) and GF(4) the supports of one code all but determine it.
+        return (
+            self.space(side).scaled
+            and (side.field.q > 4 or len(side.codes) > 1)
+            and len(self.recipe) <= 2
+        )
+
     def determines(self, side: Side) -> bool:
         return self.is_geometric
 
     def build(self, side: Side) -> Built:
         space = self.space(side)
         relation = Span(space)
-        relation.essential = self.is_geometric
+        relation.essential = self.is_geometric or self.is_urgent(side)
         return Built(f"linear dependences among the columns of {space.name}", None, [relation])
 
 

@@ -71,6 +71,10 @@ class Step(ABC):
         """Whether it works on the points of a geometry, which all but determine the code."""
         return self.recipe[-1] in (LINE, AFFINE)
 
+    def is_urgent(self, side: Side) -> bool:
+        """Whether it tells of the scalars, which the supports of words leave open."""
+        return False
+
     def on(self, side: Side) -> Built:
         return side.once(self, lambda: self.build(side))
 

@@ -10,6 +10,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -18,6 +19,7 @@ from equivsolve import encoders
 from equivsolve.errors import InputError
 
 
+@cache
 def source_digest() -> str:
     """Identifies this program, so that the records of another build are never taken for its own."""
     total = hashlib.sha256()

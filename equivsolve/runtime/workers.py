@@ -65,6 +65,10 @@ class Workers:
         if self._client is not None:
             self._client.close()
 
+    def cluster_threads(self) -> int:
+        """How many tasks the cluster can run at once just now."""
+        return sum(self._client.nthreads().values()) if self._client else 0
+
     def map(
         self, function: Callable[[_T], _R], tasks: Iterable[_T]
     ) -> Generator[tuple[_T, _R | Lost], None, None]:
@@ -137,7 +141,7 @@ class Workers:
         from distributed import KilledWorker
 
         finished: SimpleQueue[Any] = SimpleQueue()
-        window = 16 + 2 * sum(client.nthreads().values())
+        window = 16 + 2 * self.cluster_threads()
         while client.status == "running":
             for task in islice(waiting, window - len(running)):
                 # As part of the function, a task is not searched for Dask's own keys.

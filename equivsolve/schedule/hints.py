@@ -6,20 +6,19 @@ find a witness, which is then checked like any other. If it finds none, nothing 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from functools import partial
 from itertools import accumulate
 
 import numpy as np
 
 from equivsolve.algebra.field import Field
-from equivsolve.levels.sampling import Sampler
+from equivsolve.levels.sampling import Sampler, sample_on
 from equivsolve.relations.base import Marks, Relation
 from equivsolve.relations.ratios import cross_ratios
 from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.space import Space
 from equivsolve.relations.words import Words, codewords, standard_multiples, supports
 from equivsolve.runtime.jit import Array, scramble
-from equivsolve.runtime.limits import in_threads, phase
+from equivsolve.runtime.limits import phase
 from equivsolve.schedule.pairing import affordable, common_words
 from equivsolve.search.node import Node
 from equivsolve.search.search import Question, Search
@@ -30,7 +29,6 @@ _LEAST_EFFORT = 1e7  # of a search on a hint
 _PASSES = 60  # it may also count over the hint so many times
 _FIRST_SAMPLE = 4e6
 _BY_ENTRIES, _BY_RATIOS = 30_000, 1000  # words to keep, where samples need only overlap
-_PAIRED = 40  # corresponding words that are enough to tell all coordinates apart
 _SURELY_WHOLE = 16  # meetings of each word, after which a word is hardly ever still missing
 _GROWTH = 1.4  # of the effort, from one round of sampling to the next
 _LOW_RATE, _HIGH_RATE = 2.0, 6.0  # surcharges: a sample cannot say no, and a dual's seldom helps
@@ -133,7 +131,7 @@ class Sampling(Guess):
         effort, self._effort = self._effort, _GROWTH * self._effort
         with phase("sampling low-weight words"):
             self._samplers = self._samplers or [self._sampler(number) for number in (0, 1)]
-            in_threads([partial(sampler.run, effort) for sampler in self._samplers])
+            sample_on(self._samplers, effort)
             self.futile = any(sampler.crowded for sampler in self._samplers) or self._differ()
             return self._corresponding() + self._paired(effort / 3), effort / 4
 
@@ -159,7 +157,7 @@ class Sampling(Guess):
             return []
         mine, theirs = (sampler.lightest(affordable(n, effort)) for sampler in self._samplers)
         common = common_words(field, mine, theirs, effort)
-        first, second = (_one_by_one(field, words[:_PAIRED]) for words in common)
+        first, second = (_one_by_one(field, words) for words in common)
         return [(first, second)]
 
     def _corresponding(self) -> list[Hint]:

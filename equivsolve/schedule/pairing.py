@@ -18,6 +18,7 @@ from equivsolve.runtime.limits import in_threads
 
 _MOST_WORDS = 2000
 _SLOTS = 1 << 15  # a word whose slot is taken by another is missed, which costs little
+_CLIQUE = 40  # corresponding words that are enough to tell all coordinates apart
 _LEAST_CLIQUE = 3  # two words are too easily a coincidence, and pin down too little
 
 
@@ -33,8 +34,8 @@ def common_words(field: Field, mine: Array, theirs: Array, effort: float) -> tup
     logs = [np.where(w != 0, field.log[w], -1).astype(np.int32) for w in (mine, theirs)]
     labels = in_threads([partial(_labels, part, salts) for part in logs])
     seeds = _seeds(labels, int(effort / (30 * (len(mine) + len(theirs)))))
-    supports = pack(mine != 0), pack(theirs != 0)
-    [best] = in_threads([partial(_largest_clique, *labels, *supports, seeds)])
+    sides = labels[0], labels[1], pack(mine != 0), pack(theirs != 0)
+    [best] = in_threads([partial(_largest_clique, *sides, seeds)])
     best = best if len(best) >= _LEAST_CLIQUE else best[:0]
     return mine[best[:, 0]], theirs[best[:, 1]]
 
@@ -95,12 +96,12 @@ def _signature(labels: Array, supports: Array, first: int, second: int, word: in
 def _largest_clique(
     ours: Array, others: Array, mine: Array, theirs: Array, seeds: Array, stop: Array
 ) -> Array:
-    clique, size = np.zeros((len(ours) + 2, 2), np.int64), 0
+    clique, size = np.zeros((_CLIQUE, 2), np.int64), 0
     best = clique[:0].copy()
-    mask = _SLOTS - 1
+    mask, spent = _SLOTS - 1, 0
     marks, words = np.zeros(mask + 1, np.uint64), np.zeros(mask + 1, np.int64)
     for turn in range(2 * len(seeds)):
-        if stop[0]:
+        if stop[0] or len(best) == _CLIQUE:
             break
         seed, flip = seeds[turn // 2], turn % 2
         a, a2, b, b2 = seed[0], seed[1], seed[2 + flip], seed[3 - flip]
@@ -110,10 +111,11 @@ def _largest_clique(
         clique[0, 0], clique[0, 1], clique[1, 0], clique[1, 1], size = a, b, a2, b2, 2
         for word in range(len(ours)):
             mark = _signature(ours, mine, a, a2, word) + np.uint64(turn)
-            if marks[wide(mark) & mask] == mark and word != a and word != a2:
+            if marks[wide(mark) & mask] == mark and word != a and word != a2 and size < _CLIQUE:
                 clique[size, 0], clique[size, 1] = word, words[wide(mark) & mask]
                 size += 1
-        if size > len(best):
+        if size > len(best) and spent < len(seeds) * len(ours):  # many false ones are no better
+            spent += size**3 // 30
             size = _agreeing(ours, others, clique, size)
             best = clique[:size].copy() if size > len(best) else best
     return best

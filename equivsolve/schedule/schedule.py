@@ -19,7 +19,8 @@ from equivsolve.errors import LimitError
 from equivsolve.relations.base import Relation
 from equivsolve.relations.catalogue import steps_after
 from equivsolve.relations.derived import Dual
-from equivsolve.relations.side import MismatchError, Side
+from equivsolve.relations.minors import Minors
+from equivsolve.relations.side import MismatchError, Recipe, Side
 from equivsolve.relations.step import Built, Step
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, phase
@@ -36,6 +37,7 @@ from equivsolve.symmetry.orbits import Symmetries
 # What the search may spend before a step is taken instead, as a multiple of the step's cost:
 _RIPE = 1 / 300  # the step is likely to finish the job
 _UNDETERMINED = 1 / 20  # the relations do not pin down the codes, so the search wins only by luck
+_URGENT = 1 / 5  # they do, but only as far as supports can, and the step tells of the scalars
 _SHARPENING = 1.0  # they do, but the step makes the search tree smaller
 _REDUNDANT = 2.0  # they do, and the step is only another view of the codes
 _GUESSING = 100.0  # they do, and it is a mere hint
@@ -47,6 +49,7 @@ _RECALL = 2e7  # stands as the cost of giving the search the relations that are 
 _BEFORE_RESTART = 1.25  # all that searches have spent must grow by this factor between restarts
 _LEAST_SEARCH = 7e5  # a search with less to spend is not begun
 _DERIVED = 2.0  # a surcharge for each operation beyond the first that led to a step's space
+_NO_NEED_TO_GUESS = 1e9  # where all the information sets cost less, nothing is sampled
 _MOST_SPACES = 16  # derived from one code
 
 
@@ -106,7 +109,7 @@ class Schedule:
             self._guessing = True
             self._offer(SuppliedRows(self._a, self._b))
             for number in self._undetermined:
-                self._offer(Sampling(self._a, self._b, (number,)))
+                self._offer_sampling((number,))
         for found in self._run(self._searching):
             if not isinstance(found, float):
                 if self._search and self._search.decided_by not in ("", "the profiles"):
@@ -254,6 +257,8 @@ class Schedule:
             return task.cost * _RIPE
         if self._undetermined or task.cost == 0:
             return task.cost * _UNDETERMINED
+        if step and step.is_urgent(self._a):
+            return task.cost * _URGENT
         if task.work is None or (step and step.sharpens):
             return task.cost * _SHARPENING
         waiting = max(0.0, self._patient_until - self._searched)
@@ -279,6 +284,11 @@ class Schedule:
         if isinstance(work, Step):
             cost *= _DERIVED ** max(0, len(work.recipe) - 2)
         self._tasks.append(_Task(cost, work))
+
+    def _offer_sampling(self, recipe: Recipe) -> None:
+        complete = Minors(recipe[:1])
+        if not (complete.applies(self._a) and complete.cost(self._a) < _NO_NEED_TO_GUESS):
+            self._offer(Sampling(self._a, self._b, recipe))
 
     def _next_task(self) -> Array | None:
         """Do the task of the lowest price. A guess may give a witness."""
@@ -331,7 +341,7 @@ class Schedule:
             for later in steps_after(self._a, step):
                 self._offer(later)
             if self._guessing and isinstance(step, Dual) and len(step.recipe) == 1:
-                self._offer(Sampling(self._a, self._b, (*step.recipe, "dual")))
+                self._offer_sampling((*step.recipe, "dual"))
         for relations, one in zip(self._fresh, built, strict=True):
             for relation in one.relations:
                 relation.about = one.about

@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from equivsolve.relations.base import Relation
-from equivsolve.runtime.jit import Array
+from equivsolve.runtime.jit import Array, scramble
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.search import refinement
 from equivsolve.search.refinement import (
@@ -43,15 +43,18 @@ class Node:
         self.colours = np.empty(len(colours), np.uint64)
         self.relations = self._consulted = relations
         self.fixed: tuple[int, ...] = (*parent.fixed, coordinate) if parent else ()
+        if not (parent or relations):
+            self.colours, self.record = scramble(colours), np.empty((0, 3), np.uint64)
+            self.cells, self.cost = len(set(colours.tolist())), 0.0
+            return
         if parent:
             self._tools = parent._tools
         refiner, room = self._tools
         state = refiner.state
         if parent and parent.fixed:  # the refiner may last have been on another branch
-            for place in np.flatnonzero(
-                refiner.fixed[: len(parent.fixed)] != parent.fixed
-            ).tolist():
-                refinement.set_fixed(refiner, place, parent.fixed[place])
+            on_it = tuple(refiner.fixed[: len(parent.fixed)].tolist()) == parent.fixed
+            for place, fixed in enumerate(() if on_it else parent.fixed):
+                refinement.set_fixed(refiner, place, fixed)
         refiner.profiles.fill(0)  # a limit may have cut a profile short
         state[SPENT] = 0
         refinement.begin(refiner, colours, self.colours, len(self.fixed), coordinate)
@@ -126,10 +129,10 @@ class Node:
     def cell(self, colour: int) -> Array:
         return np.flatnonzero(self.colours == colour)
 
-    def branch(self, preferred: Array | None = None) -> int:
+    def branch(self, preferred: Array) -> int:
         """A coordinate to fix next: one of a smallest cell, among the preferred if any is open."""
-        sizes = np.where(self.sizes > 1, self.sizes, len(self.colours) + 1)
-        if preferred is not None and len(open_ := preferred[self.sizes[preferred] > 1]):
+        sizes = (self.sizes - 2).view(np.uint64)  # a cell of one comes last
+        if len(preferred) and len(open_ := preferred[self.sizes[preferred] > 1]):
             return int(open_[sizes[open_].argmin()])
         return int(sizes.argmin())
 

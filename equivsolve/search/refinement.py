@@ -25,6 +25,7 @@ from equivsolve.relations.base import (
 from equivsolve.relations.pairs import count_pairs
 from equivsolve.relations.partitions import count_partition
 from equivsolve.relations.projector import count_matrix
+from equivsolve.relations.spectrum import count_cosets
 from equivsolve.relations.words import count_words, narrow
 from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, template, unsigned, wide
 
@@ -65,7 +66,7 @@ def new_refiner(n: int, relations: Sequence[Relation]) -> Refiner:
             counts.append(values[0])
         number = sets[relation.words] if relation.words else -1
         row[: FIRST_ARGUMENT + len(values)] = relation.kind, relation.tier, number, *values
-    sizes, chosen = np.zeros((len(counts), n + 4), np.int64), np.empty(sum(counts), np.int32)
+    sizes, chosen = np.empty((len(counts), n + 4), np.int64), np.empty(sum(counts), np.int32)
     for number, start in enumerate(accumulate(counts[:-1], initial=0) if counts else ()):
         sizes[number, :3] = start, -1, counts[number]
     state, slots = np.zeros(SLOTS, np.int64), np.empty(2 << n.bit_length(), np.int32)
@@ -176,6 +177,8 @@ def _profile(refiner: Refiner, row: Array, colours: Array) -> float:
         return count_partition(row, colours, out)
     if kind == Kind.MATRIX:
         return count_matrix(row, colours, out)
+    if kind == Kind.COSETS:
+        return count_cosets(row, refiner.fixed[: refiner.state[DEPTH]], colours, out)
     chosen = _through(refiner, row) if row[WORDS] >= 0 else refiner.chosen[:0]
     if kind == Kind.PAIRS:
         return count_pairs(row, chosen, colours, out)

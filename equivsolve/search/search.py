@@ -33,6 +33,7 @@ _A_VARIABLE = 12_000.0  # the cost of stating one
 _CONSTRAINED_SHARE, _PLAIN_SHARE = 4.0, 0.1
 _LEAST_LEARNING = 5e6  # less than this is not worth the setting up
 _FAILURES_BEFORE_SYMMETRY = 24
+_LEAST_FOR_SYMMETRY = 5e6  # of failures right below the root
 # The search for automorphisms gets this much. Deep failures are repeated for each automorphism;
 # those right below the root cost at most what finding a trivial group does.
 _DEEP_SHARE, _SHALLOW_SHARE = 3.0, 0.25
@@ -128,11 +129,12 @@ class Search:
                 else:
                     yield from self._checked(found)
             # An automorphism turns the witnesses with one image into those with another.
-            before, done[image] = done.copy(), True
+            settled, done[image] = [image], True
             if len(question.symmetries.generators):
                 orbits = orbits_of(question.symmetries.generators)
-                done = np.bincount(orbits, done, len(done))[orbits] > 0
-            for j in np.flatnonzero(done & ~before).tolist():
+                closed = np.bincount(orbits, done, len(done))[orbits] > 0
+                settled, done = [image, *np.flatnonzero(closed & ~done).tolist()], closed
+            for j in settled:
                 clause = Clause(
                     ((first, j),), (), Reason.SUBTREE if j == image else Reason.SYMMETRY
                 )
@@ -173,7 +175,7 @@ class Search:
             return 0.0
         if tree.failures >= _FAILURES_BEFORE_SYMMETRY:
             return _DEEP_SHARE
-        return _SHALLOW_SHARE * (self._searched > 2)
+        return _SHALLOW_SHARE * (self._searched > 2 and self._spent > _LEAST_FOR_SYMMETRY)
 
     def _seek_symmetry(self) -> Iterator[float]:
         question, root = self._question, self._target

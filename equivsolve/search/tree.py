@@ -9,6 +9,7 @@ so that its caller can share out effort, or stop. Work that met no dead end is `
 """
 
 from collections.abc import Generator, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -62,11 +63,12 @@ def path_from(root: Node, preferred: Array, in_order: bool) -> Generator[float, 
         first = preferred[node.sizes[preferred] > 1][:1] if in_order else preferred
         nodes.append(node.fix(node.branch(first)))
         yield Progress(nodes[-1].cost + CALL)
+    checks = [node.checks for node in nodes]
     return Path(
         np.array(nodes[-1].fixed, np.int64),
         np.array([node.colours for node in nodes]),
-        np.cumsum([0, *(len(node.checks) for node in nodes)]),
-        np.concatenate([node.checks for node in nodes]),
+        np.array([0, *accumulate(map(len, checks))]),
+        np.concatenate(checks),
         alone,
     )
 
@@ -105,7 +107,7 @@ class Tree:
     def below(self, image: int) -> Work:
         """The candidates that take the first coordinate of the base to this image."""
         begin(self._refiner, self._walk.colours[0], self._walk.colours[1], 1, image)
-        self._walk.state[[_PHASE, _FLOOR]] = _REFINING, 1
+        self._walk.state[_PHASE], self._walk.state[_FLOOR] = _REFINING, 1
         self._chain.state[KNOWN] = 0
         return self._run()
 
@@ -120,7 +122,7 @@ class Tree:
         walk.colours[depth] = path.colours[depth]
         walk.marks[depth] = OPEN * (path.colours[depth] == path.colours[depth, path.base[depth]])
         walk.marks[depth, path.base[depth]] = TRIED
-        walk.state[[_PHASE, _FLOOR]] = _CHOOSING, depth
+        walk.state[_PHASE], walk.state[_FLOOR] = _CHOOSING, depth
         refiner.state[DEPTH], self._chain.state[KNOWN] = depth, min(depth, self._chain.state[KNOWN])
         return self._run()
 

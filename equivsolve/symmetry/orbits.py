@@ -34,6 +34,8 @@ class Symmetries:
 
     def fixing(self) -> Array:
         """For each prefix of the base, how many generators fix it."""
+        if not len(self._depths):
+            return np.zeros(len(self.base) + 1, np.int64)
         return np.searchsorted(-self._depths, -np.arange(len(self.base) + 1), side="right")
 
     def _sort(self) -> None:

@@ -47,7 +47,7 @@ def random_space(rng, q, k, short):
 def eager(monkeypatch):
     """Make sweeps free to set up, so that small codes use several sets, on three threads."""
     monkeypatch.setattr(plans, "_SETUP", 0.0)
-    monkeypatch.setattr(listing, "_WORTH_THREADS", 0.0)
+    monkeypatch.setattr("equivsolve.runtime.spreading._WORTH_THREADS", 0.0)
     plans._sweep.cache_clear(), plans.plan.cache_clear()
     with Budget(threads=3).active():
         yield

@@ -36,7 +36,9 @@ def every_step(a, b, most=70):
     """Take steps breadth first on both sides, and give what each built."""
     queue = list(first_steps(a))
     for step in queue:
-        if step.cost(a) < 1e9:
+        if (instead := step.revised([a, b], 1e9)) is not None:
+            queue += instead
+        elif step.cost(a) < 1e9:
             yield step.on(a), step.on(b)
             if len(queue) < most:
                 queue += steps_after(a, step)
@@ -89,7 +91,8 @@ def only(kinds):
     """The method auto without its reductions, and blind to all relations but some."""
 
     def take(self, step, cost, original=schedule.Schedule._take):
-        built = [step.on(side) for side in self._sides]
+        revised = step.revised(self._sides, cost) is not None
+        built = [step.on(side) for side in self._sides if not revised]
         for one in built:
             one.relations[:] = [r for r in one.relations if type(r).__name__ in kinds]
         return original(self, step, cost)
