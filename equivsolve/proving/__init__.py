@@ -1,0 +1,1 @@
+"""The writer of certificates, which solves again within the rules of the checker."""
