@@ -4,6 +4,7 @@ from pathlib import Path
 
 from equivsolve.instances.classical import (
     bch_code,
+    generalised_reed_solomon_code,
     hamming_code,
     pless_code,
     power_function_code,
@@ -39,6 +40,7 @@ __all__ = [
     "disguise_stabiliser",
     "doubly_even_code",
     "formula_code",
+    "generalised_reed_solomon_code",
     "hamming_code",
     "hypergraph_product_codes",
     "ldpc_code",

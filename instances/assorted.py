@@ -49,7 +49,7 @@ def _sparse(rng: _Rng, field: Field, n: int, k: int) -> Array:
 def _few_values(rng: _Rng, field: Field, n: int, k: int) -> Array:
     """Over the prime field, or over 0 and ±1, but for at most one entry."""
     rows = rng.choice([0, 1, field.p - 1], (k, n))
-    rows[0, 0] = rng.choice([1, rng.integers(field.q)])
+    rows[0, 0] = rng.choice([1, int(rng.integers(field.q))])
     return rows
 
 
@@ -57,7 +57,7 @@ def _quasi_cyclic(rng: _Rng, field: Field, n: int, k: int) -> Array:
     """Circulants side by side, with a constant at the wrap. Some have a factor 1 − x^s."""
     size = int(rng.choice([d for d in range(2, n + 1) if n % d == 0][-3:]))
     row = rng.choice([0, 1, *rng.integers(0, field.q, 3)], (n // size, size))
-    constant, rows = rng.choice([1, 1, rng.integers(1, field.q)]), []
+    constant, rows = rng.choice([1, 1, int(rng.integers(1, field.q))]), []
     for _ in range(size):
         rows.append(row.ravel())
         row = np.roll(row, 1, axis=1)
@@ -133,6 +133,6 @@ def assorted_code(seed: int, longest: int = 20) -> tuple[str, Code]:
     """A code of random shape, field and size, and the name of its shape."""
     rng = stream(seed, "assorted")
     shape, field = list(SHAPES)[rng.integers(len(SHAPES))], field_of(int(rng.choice(FIELDS)))
-    n = int(rng.choice([longest, longest, rng.integers(6, longest + 1)]))
-    k = int(rng.choice([n // 2, rng.integers(2, n - 1)]))
+    n = int(rng.choice([longest, longest, int(rng.integers(6, longest + 1))]))
+    k = int(rng.choice([n // 2, int(rng.integers(2, n - 1))]))
     return shape, Code.from_generator(SHAPES[shape](rng, field, n, k), field.q)

@@ -8,7 +8,7 @@ import numpy as np
 from equivsolve.algebra.conway import prime_factors
 from equivsolve.algebra.field import MAX_ORDER, field_of
 from equivsolve.code import Code
-from equivsolve.instances.parameters import require, require_size
+from equivsolve.instances.parameters import require, require_size, stream
 from equivsolve.runtime.jit import Array
 
 
@@ -88,6 +88,17 @@ def reed_solomon_code(n: int, k: int, q: int) -> Code:
     rows = np.array([field.power([*points, 0][:n], degree) for degree in range(k)])
     rows[0] = 1
     return Code(field, rows, False)
+
+
+def generalised_reed_solomon_code(n: int, k: int, q: int, *, seed: int = 0) -> Code:
+    """A Reed–Solomon code on random points, with random column multipliers."""
+    require(1 <= k <= n <= q, f"the parameters must have 1 ≤ k ≤ n ≤ q, not {k}, {n} and {q}")
+    require_size(k, n)
+    field, rng = field_of(q), stream(seed, "generalised Reed–Solomon")
+    points, rows = rng.permutation(q)[:n], [rng.integers(1, q, n)]
+    while len(rows) < k:
+        rows.append(field.multiply(rows[-1], points))
+    return Code.from_generator(np.array(rows), q)
 
 
 def power_function_code(m: int, exponent: int) -> Code:

@@ -188,6 +188,14 @@ FAMILIES = {
         "field",
         lambda x: _copies(instances.reed_solomon_code(x.n, x.k, x.field)),
     ),
+    "grs": Family(
+        "a generalised Reed–Solomon code on random points",
+        "n k",
+        "field independent",
+        _sampled(
+            lambda x, seed: instances.generalised_reed_solomon_code(x.n, x.k, x.field, seed=seed)
+        ),
+    ),
     "pless": Family(
         "the ternary symmetry code of length 2P + 2",
         "p",

@@ -3,22 +3,28 @@
 import argparse
 import json
 import os
+import re
 import sys
+from collections import Counter
 from pathlib import Path
+from statistics import median
 
 from equivsolve.bench.cactus import check_plot, write_plot
 from equivsolve.bench.manifest import read_suite
 from equivsolve.bench.peers import PEERS, locate
 from equivsolve.bench.runner import FORMAT, run_suite
 from equivsolve.bench.summary import summarise
+from equivsolve.bench.sweep import sweep
 from equivsolve.bench.table import cell, report_lines
 from equivsolve.bench.trial import Record, Solver
-from equivsolve.cli.console import ERROR, NO, YES, note
+from equivsolve.cli.console import ERROR, NO, YES, note, show_progress
 from equivsolve.cli.supervision import positive
 from equivsolve.errors import InputError
 from equivsolve.instances import SUITE
 from equivsolve.runtime.journal import Journal, source_digest
 from equivsolve.runtime.workers import Workers
+
+_SLOWEST = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,10 +54,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--journal", default="bench.jsonl", metavar="FILE", help="default: bench.jsonl")
     add("--fresh", action="store_true", help="measure again what the journal already holds")
     add("--plot", type=Path, metavar="FILE", help="write a cactus plot: .png, .svg or .pdf")
+    add(
+        "--sweep",
+        type=_seeds,
+        metavar="SEEDS",
+        help="instead of a suite: short codes, 500 or 500-999",
+    )
     add("--json", action="store_true", help="print the report as JSON")
 
 
 def execute(args: argparse.Namespace) -> int:
+    if args.sweep:
+        return _sweep(args)
     if os.name != "posix":
         raise InputError("bench needs process groups: run it on Linux, macOS or WSL")
     cases = read_suite(args.suite, args.tier, args.case)
@@ -84,6 +98,35 @@ def execute(args: argparse.Namespace) -> int:
         write_plot(records, args.plot)
     outcomes = {record["outcome"] for record in records if record["solver"] not in PEERS}
     return NO if "wrong" in outcomes else ERROR if "error" in outcomes else YES
+
+
+def _seeds(text: str) -> range:
+    if not re.fullmatch("[0-9]{1,9}(-[0-9]{1,9})?", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of draws, or a range of seeds")
+    first, _, last = text.partition("-")
+    if not (seeds := range(int(first), int(last) + 1) if last else range(int(first))):
+        raise argparse.ArgumentTypeError(f"{text!r} holds no seed")
+    return seeds
+
+
+def _sweep(args: argparse.Namespace) -> int:
+    timings = []
+    for seed in args.sweep:
+        show_progress(f"seed {seed}")
+        timings += sweep(seed, args.time_limit)
+    show_progress("")
+    timings.sort(key=lambda one: (one.outcome != "wrong", -one.seconds))
+    outcomes = Counter(one.outcome for one in timings)
+    if args.json:
+        print(json.dumps({"version": 1, **outcomes, "timings": [vars(one) for one in timings]}))
+    else:
+        counts = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items())
+        print(f"{counts}; median {median(one.seconds for one in timings):.3f} s; the slowest:")
+        for one in timings[:_SLOWEST]:
+            print(
+                f"{one.seconds:7.2f} s  seed {one.seed}, {one.question}: {one.about}, {one.outcome}"
+            )
+    return NO if outcomes["wrong"] else YES
 
 
 def _solvers(args: argparse.Namespace, workers: Workers) -> list[Solver]:

@@ -26,6 +26,7 @@ from equivsolve.runtime.spreading import shares, side_by_side
 _MOST_WORDS, _MOST_ENTRIES = 3_000_000, 200_000_000  # a larger level is too slow to count over
 _BYTES_AN_ENTRY = 12  # in the store, in the level, and in the relation made of it
 _PREPARING = 0.1  # the share of a listing's cost that may go to making it cheaper
+_MOSTLY_FIXED = 2e7
 _CHEAP = 3e5  # a listing that costs less is not worth looking for a better way, or splitting
 
 
@@ -96,8 +97,10 @@ class Lister:
             return self.reach
         if self.cost(n) <= 3 * _CHEAP:
             return n
-        price = self.cost(low)
-        allowed = max(_CHEAP, price * (4 if price < 2e7 else 1.5))
+        price, way = self._cheapest(low)
+        # A stride pays only where the fixed costs count, and the price of clusters is a guess.
+        bold = price < _MOSTLY_FIXED and not isinstance(way, Clusters)
+        allowed = max(_CHEAP, price * (4 if bold else 1.5))
         if self.cost(n) <= 3 * allowed:
             return n
         while low + step < n and self.cost(low + step) <= allowed:

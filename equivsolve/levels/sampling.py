@@ -27,11 +27,17 @@ class Sampler:
         self._pivots, self._free = space.pivots.copy(), space.free()
         self._luck = np.array([seed], np.uint64)
         if field.q == 2:
-            self._rows = pack(np.concatenate([space.rows, np.zeros((1, n), field.dtype)]))
-            width, self._both = self._rows.shape[1], k * k // 8 <= _MOST_PAIRS
-            sums = max(2, k * k // 8 if self._both else k // 2)
-            self._window = min(int(log(sums, 2) + 0.5), (n - k) // 2)
-            self.round_cost = 2000 + sums * (8 + 2 * width) + k * k * width / 5
+            self._rows = pack(space.rows)
+            in_threes = n % 3 == 0 and not (space.rows.reshape(k, -1, 3).sum(axis=2) % 2).any()
+            self._triples, letters = (n // 3, k + k // 2) if in_threes and 2 * k < n else (0, k)
+            width, self._both = self._rows.shape[1], letters**2 // 8 <= _MOST_PAIRS
+            sums = max(2, letters**2 // 8 if self._both else letters // 2)
+            self._window = min(
+                max(0, int(log(sums, 2) + (-1.5 if self._triples else 0.5))), (n - k) // 2
+            )
+            self.round_cost = (
+                2000 + sums * (8 + 2 * width) + k * k * width / (1 if self._triples else 5)
+            )
             self._word_cost = 60 + 25 * width
         else:
             self._rows, width = space.rows.copy(), n
@@ -59,7 +65,7 @@ class Sampler:
             state, joins = (self._rows, self._pivots, self._free, self._luck), 0
             if self._field.q == 2:
                 done, joins, written = binary_rounds(
-                    *state, self._window, self._both, self._ceiling, rounds, out
+                    *state, self._triples, self._window, self._both, self._ceiling, rounds, out
                 )
             else:
                 done, written = pencil_rounds(

@@ -41,7 +41,7 @@ def over_least_field(side: Side) -> Side:
         return side
     # Conway's polynomials make α^((q − 1)/(q′ − 1)) the generator of the subfield.
     table = np.zeros(field.q, small.dtype)
-    table[field.exp[: order : order // (small.q - 1)]] = small.exp[: small.q - 1]
+    table[field.exp[: order : order // (small.q - 1)].astype(int)] = small.exp[: small.q - 1]
     modulus = small.q - 1 if side.codes[0].scaled else 1
     spaces = [
         replace(space, basis=Echelon(small, table[rows], space.basis.pivots), modulus=modulus)

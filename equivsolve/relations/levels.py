@@ -47,7 +47,7 @@ class ListWords(Step):
         cost = max(self.least, lister.cost(self.weight)) + self.before
         sparse = 2 * lister.lightest_row < lister.first_plentiful(0)[0]
         if sparse and self.is_direct:
-            return cost * _SPARSE * 2.0 ** min(self.empty, 4)
+            return cost * min(_BARREN, _SPARSE * 3.0 ** min(self.empty, 3))
         # Many words are slow to use. Guess their number from that of a random code.
         w, count = lister.first_plentiful(self.reached)
         if w <= self.weight:

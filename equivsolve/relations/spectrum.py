@@ -46,7 +46,7 @@ class Spectrum(Step):
         return side.field.q == 2 and len(self.recipe) == 1 and small
 
     def cost(self, side: Side) -> float:
-        return 2e7 + 25.0 * 2 ** self.space(side).basis.k + 1000.0 * side.n**2
+        return 2e7 + 25.0 * (1 << self.space(side).basis.k) + 1000.0 * side.n * side.n
 
     def doing(self, side: Side) -> str:
         return "labelling cosets"

@@ -29,7 +29,8 @@ _LEAST_EFFORT = 1e7  # of a search on a hint
 _PASSES = 60  # it may also count over the hint so many times
 _FIRST_SAMPLE = 4e6
 _BY_ENTRIES, _BY_RATIOS = 30_000, 1000  # words to keep, where samples need only overlap
-_SURELY_WHOLE = 16  # meetings of each word, after which a word is hardly ever still missing
+_CLOSING, _NEARLY = 1.2, 0.3  # once a large level recurs so often, its end is in sight: a discount
+_SURELY_WHOLE = 24  # meetings of each word, after which a word is hardly ever still missing
 _GROWTH = 1.4  # of the effort, from one round of sampling to the next
 _LOW_RATE, _HIGH_RATE = 2.0, 6.0  # surcharges: a sample cannot say no, and a dual's seldom helps
 
@@ -112,7 +113,7 @@ class Sampling(Guess):
     """Light words of the same space on both sides."""
 
     def __init__(self, a: Side, b: Side, recipe: Recipe) -> None:
-        self._sides, self._recipe = (a, b), recipe
+        self._sides, self.recipe = (a, b), recipe
         self._space = space = a.spaces[recipe]
         self.name = f"sampled words of {space.name}"
         # Over a large field a word is known by its entries or, if they may be scaled, by its ratios
@@ -121,10 +122,13 @@ class Sampling(Guess):
         self._by_ratios = a.field.q >= 5 and space.scaled
         self._effort = _FIRST_SAMPLE + space.basis.k**2 * a.n / 20
         self._samplers: list[Sampler] = []
+        self._closing = False
         self._offered: list[tuple[int, int]] = []
 
     def cost(self) -> float:
         basis = self._space.basis
+        if self._closing:
+            return self._effort * _NEARLY
         return self._effort * (_LOW_RATE if 2 * basis.k <= basis.n else _HIGH_RATE)
 
     def _hints(self) -> tuple[Iterable[Hint], float]:
@@ -132,24 +136,27 @@ class Sampling(Guess):
         with phase("sampling low-weight words"):
             self._samplers = self._samplers or [self._sampler(number) for number in (0, 1)]
             sample_on(self._samplers, effort)
-            self.futile = any(sampler.crowded for sampler in self._samplers) or self._differ()
+            mine, theirs, meetings = self._lightest()
+            crowded = any(sampler.crowded for sampler in self._samplers)
+            self.futile = crowded or (mine != theirs and meetings > _SURELY_WHOLE)
+            self._closing = mine > self._space.basis.n and _CLOSING < meetings < _SURELY_WHOLE
             return self._corresponding() + self._paired(effort / 3), effort / 4
 
     def _sampler(self, number: int) -> Sampler:
-        basis = self._sides[number].spaces[self._recipe].basis
+        basis = self._sides[number].spaces[self.recipe].basis
         if not (self._by_entries or self._by_ratios):
             return Sampler(basis, basis.n, number)
         sampler = Sampler(basis, _BY_ENTRIES if self._by_entries else _BY_RATIOS, number)
         sampler.aim_at_overlap(*(2, 0.0) if self._by_entries else (6, 2 * (40.0 + basis.n)))
         return sampler
 
-    def _differ(self) -> bool:
-        """Whether the lightest words keep recurring, and yet are not equally many."""
+    def _lightest(self) -> tuple[int, int, float]:
+        """How many lightest words each side has, and how often each has been met on average."""
         counts = [sampler.counts() for sampler in self._samplers]
         w = min(min(one, default=self._space.basis.n) for one in counts)
         mine, theirs = (one.get(w, 0) for one in counts)
         meetings = sum(sampler.meetings[w] for sampler in self._samplers)
-        return mine != theirs and bool(meetings > _SURELY_WHOLE * (mine + theirs))
+        return mine, theirs, float(meetings / max(1, mine + theirs))
 
     def _paired(self, effort: float) -> list[Hint]:
         field, n = self._space.basis.field, self._space.basis.n

@@ -19,6 +19,7 @@ from equivsolve.errors import LimitError
 from equivsolve.relations.base import Relation
 from equivsolve.relations.catalogue import steps_after
 from equivsolve.relations.derived import Dual
+from equivsolve.relations.levels import ListWords
 from equivsolve.relations.minors import Minors
 from equivsolve.relations.side import MismatchError, Recipe, Side
 from equivsolve.relations.step import Built, Step
@@ -71,6 +72,10 @@ class PostponedError(Exception):
 class _Task:
     cost: float
     work: Step | Guess | None  # None recalls the relations that the search leaves out
+
+
+def _samples(work: Step | Guess | None, number: int) -> bool:
+    return isinstance(work, Sampling) and work.recipe[0] == number
 
 
 class Schedule:
@@ -269,6 +274,8 @@ class Schedule:
             step = self._unchecked.pop()
             if step.determines(self._a):
                 self._undetermined.discard(step.recipe[0])
+                if isinstance(step, ListWords):  # a sample could only find the same words
+                    self._tasks = [t for t in self._tasks if not _samples(t.work, step.recipe[0])]
                 self._patient_until = self._searched + self._invested + _PATIENCE
         if self._is_lean() and all(task.work for task in self._tasks):
             self._tasks.append(_Task(_RECALL + self._invested, None))
@@ -287,7 +294,9 @@ class Schedule:
 
     def _offer_sampling(self, recipe: Recipe) -> None:
         complete = Minors(recipe[:1])
-        if not (complete.applies(self._a) and complete.cost(self._a) < _NO_NEED_TO_GUESS):
+        if recipe[0] in self._undetermined and not (
+            complete.applies(self._a) and complete.cost(self._a) < _NO_NEED_TO_GUESS
+        ):
             self._offer(Sampling(self._a, self._b, recipe))
 
     def _next_task(self) -> Array | None:

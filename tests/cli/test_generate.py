@@ -18,6 +18,7 @@ EXAMPLES = [
     "bch 15 5",
     "hamming 3 --field 3",
     "reed-solomon 7 3 --field 8",
+    "grs 9 4 --field 16 --notion semilinear",
     "pless 5",
     "apn 5 3 --against 5",
     "apn 5 3 --against 11",
