@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from equivsolve.canon.forms import Canonical, canonical
     from equivsolve.classification.classes import Classification, classify
     from equivsolve.code import Code
     from equivsolve.errors import InputError, LimitError
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Builder",
+    "Canonical",
     "Classification",
     "Code",
     "Group",
@@ -33,6 +35,7 @@ __all__ = [
     "Status",
     "Witness",
     "automorphisms",
+    "canonical",
     "classify",
     "read_code",
     "read_codes",
@@ -44,6 +47,8 @@ __all__ = [
 
 # Names are imported on first use, so that a command loads only what it runs.
 _HOMES = {
+    "Canonical": "canon.forms",
+    "canonical": "canon.forms",
     "Classification": "classification.classes",
     "classify": "classification.classes",
     "Code": "code",

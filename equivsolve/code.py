@@ -135,7 +135,13 @@ def compact(code: Code) -> tuple[Echelon, bool]:
 
 def digest_of(code: Code) -> str:
     """SHA-256 of the code as a set of words. Saved files hold it, so it must never change."""
-    space, _ = compact(code)
-    head = f"equivsolve code 1 q={code.q} n={code.n} k={code.k}\n".encode()
-    entries = np.ascontiguousarray(space.rows, "u1" if code.q <= 256 else "<u2")
+    space, is_dual = compact(code)
+    return digest_of_space(code.q, space.rows, is_dual)
+
+
+def digest_of_space(q: int, rows: Array, is_dual: bool) -> str:
+    """The same, from what `compact` gives."""
+    k, n = rows.shape
+    head = f"equivsolve code 1 q={q} n={n} k={n - k if is_dual else k}\n".encode()
+    entries = np.ascontiguousarray(rows, "u1" if q <= 256 else "<u2")
     return hashlib.sha256(head + entries.tobytes()).hexdigest()

@@ -19,10 +19,11 @@ from typing import cast
 import numpy as np
 
 from equivsolve.algebra.echelon import echelon, remainder
-from equivsolve.algebra.field import field_of
+from equivsolve.algebra.field import Field, add_in_place, field_of, inverse, times
 from equivsolve.code import Code, compact
 from equivsolve.errors import InputError
 from equivsolve.paulis import HADAMARD, IDENTITY
+from equivsolve.runtime.jit import Array, kernel, wide
 from equivsolve.stabiliser import StabiliserCode
 from equivsolve.table import LookupTable, graph_of, induced_affine, moved_graph
 from equivsolve.witness import Notion, Witness, check_fit, moved_rows
@@ -103,3 +104,46 @@ def basis_name(codes: Sequence[Code]) -> str:
     duals = {compact(code)[1] for code in codes}
     which = "codes or their duals" if len(duals) > 1 else "dual codes" if True in duals else "codes"
     return f"lexicographic Gröbner bases of the {which}"
+
+
+def carry_spaces(
+    field: Field, sources: Array, targets: Array, permutations: Array, scalars: Array
+) -> Array:
+    """Mutual reduction for many short spaces at once: whether each map carries source onto target.
+
+    Both are stacks of echelon forms, padded with zero rows. A map scales columns, then moves them.
+    """
+    holds = np.zeros(len(sources), bool)
+    _carry_spaces(field.tables, sources, targets, permutations, scalars, holds)
+    return holds
+
+
+@kernel
+def _carry_spaces(
+    tables: Array, sources: Array, targets: Array, permutations: Array, scalars: Array, holds: Array
+) -> None:
+    _, k, n = sources.shape
+    word, pivots = np.zeros(n, sources.dtype), np.zeros(k, np.int64)
+    for c in range(len(sources)):
+        word[:] = 0
+        for i in range(n):
+            word[permutations[c, i]] = scalars[c, i] != 0
+        holds[c] = word.all()
+        for back in range(2):
+            rows, basis = (targets[c], sources[c]) if back else (sources[c], targets[c])
+            for r in range(k):
+                pivots[r] = 0
+                while pivots[r] < n - 1 and not basis[r, pivots[r]]:
+                    pivots[r] += 1
+            for row in rows:
+                for i in range(n):
+                    j, scalar = permutations[c, i], scalars[c, i]
+                    if back:
+                        word[i] = times(tables, row[j], inverse(tables, scalar))
+                    else:
+                        word[j] = times(tables, row[i], scalar)
+                for r in range(k):
+                    if word[pivots[r]]:
+                        minus = times(tables, word[pivots[r]], tables[0] - 1)
+                        add_in_place(tables, word, basis[r], wide(minus))
+                holds[c] &= not word.any()

@@ -119,7 +119,7 @@ def _reduce_block(field: Field, block: Array) -> tuple[Array, Array]:
         rank = _eliminate_bits(packed, block.shape[1], pivots)
         return unpack(packed[:rank], block.shape[1]), pivots[:rank]
     rows = np.array(block, field.dtype, order="C")
-    rank = _eliminate(field.tables, rows, pivots)
+    rank = eliminate(field.tables, rows, pivots)
     return rows[:rank], pivots[:rank]
 
 
@@ -149,7 +149,7 @@ def pivot_on(tables: Array, rows: Array, row: int, column: int) -> None:
     """Make `column` the unit vector with its 1 in `row`, where it must not be zero."""
     chosen = rows[row]
     scale = inverse(tables, chosen[column])
-    for j in range(len(chosen)):
+    for j in range(len(chosen) if scale != 1 else 0):
         chosen[j] = times(tables, chosen[j], scale)
     for i in range(len(rows)):
         if i != row and rows[i, column]:
@@ -158,7 +158,7 @@ def pivot_on(tables: Array, rows: Array, row: int, column: int) -> None:
 
 
 @lean_kernel
-def _eliminate(tables: Array, rows: Array, pivots: Array) -> int:
+def eliminate(tables: Array, rows: Array, pivots: Array) -> int:
     """Gauss–Jordan in place. Returns the rank."""
     rank = 0
     for column in range(rows.shape[1]):
@@ -167,7 +167,7 @@ def _eliminate(tables: Array, rows: Array, pivots: Array) -> int:
             found += 1
         if found == len(rows):
             continue
-        for j in range(rows.shape[1]):
+        for j in range(rows.shape[1] if found > rank else 0):
             rows[rank, j], rows[found, j] = rows[found, j], rows[rank, j]
         pivot_on(tables, rows, wide(rank), column)
         pivots[rank] = column

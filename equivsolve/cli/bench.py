@@ -14,7 +14,7 @@ from equivsolve.bench.manifest import read_suite
 from equivsolve.bench.peers import PEERS, locate
 from equivsolve.bench.runner import FORMAT, run_suite
 from equivsolve.bench.summary import summarise
-from equivsolve.bench.sweep import sweep
+from equivsolve.bench.sweep import Timing, sweep
 from equivsolve.bench.table import cell, report_lines
 from equivsolve.bench.trial import Record, Solver
 from equivsolve.cli.console import ERROR, NO, YES, note, show_progress
@@ -110,7 +110,7 @@ def _seeds(text: str) -> range:
 
 
 def _sweep(args: argparse.Namespace) -> int:
-    timings = []
+    timings: list[Timing] = []
     for seed in args.sweep:
         show_progress(f"seed {seed}")
         timings += sweep(seed, args.time_limit)

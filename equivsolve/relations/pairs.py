@@ -32,13 +32,20 @@ class Pairs(Relation):
 
     kind, tier = Kind.PAIRS, Tier.COSTLY
 
-    def __init__(self, n: int, words: Words, costs: tuple[float, float]) -> None:
+    def __init__(
+        self, n: int, words: Words, costs: tuple[float, float], *, sliced: bool = False
+    ) -> None:
+        """Unless `sliced`, the words are counted in whichever way is cheaper."""
+        sliced |= 0.5 * words.width**2 > words.width + n * n / 500
         require_memory(8 * n * n, "the profiles of pairs")
         scratch = (
             np.empty((n, n), np.uint64),
             np.empty((n, max(_BLOCKS, min(n, _SQUARED))), np.uint64),
         )
-        self.words, self._arguments = words, (*words.arguments(), *map(int, costs), *scratch)
+        self.words, self._arguments = (
+            words,
+            (*words.arguments(), *map(int, costs), *scratch, int(sliced)),
+        )
 
     def arguments(self) -> tuple[int | Array, ...]:
         return self._arguments
@@ -90,7 +97,7 @@ _pairs_cost = inner_kernel(pairs_cost)
 @lean_kernel
 def count_pairs(row: Array, chosen: Array, colours: Array, out: Array) -> float:
     n, (coordinates, symbols, factors) = len(out), words_of(row)
-    low, high, table, slices = row[FIRST_ARGUMENT + 5 : FIRST_ARGUMENT + 9]
+    low, high, table, slices, sliced = row[FIRST_ARGUMENT + 5 : FIRST_ARGUMENT + 10]
     width = coordinates.shape[1]
     cost = _pairs_cost(n, len(chosen), width)
     if not low < cost <= high:
@@ -99,7 +106,7 @@ def count_pairs(row: Array, chosen: Array, colours: Array, out: Array) -> float:
     for i in range(n):
         for j in range(n):
             shared[i, j] = 0
-    if 0.5 * width * width <= width + n * n / 500:
+    if not sliced:
         _one_by_one(coordinates, symbols, factors, chosen, colours, shared)
     else:
         _sliced(coordinates, chosen, view(slices, (n, _BLOCKS), np.uint64), shared)

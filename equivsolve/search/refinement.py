@@ -33,7 +33,7 @@ DEPTH, NEXT, SPLIT, CELLS, STAGE, ANSWER, SPENT, SLOTS = range(8)
 """The state. ANSWER is the cost of the profile that Python has just added, or −1."""
 STABLE, DIFFERS, PAUSED, ASKING = range(4)
 """Why a kernel returns. ASKING wants the profile of relation state[NEXT], which has no kernel."""
-_ROW = 16
+ROW = 16
 HASH, RELATION, SPLITS = range(3)
 """The columns of a record."""
 _A_COORDINATE = 5  # the cost of hashing one profile into its colour
@@ -53,7 +53,7 @@ class Refiner(NamedTuple):
 
 def new_refiner(n: int, relations: Sequence[Relation]) -> Refiner:
     """The relations are sorted by tier, and must outlive the refiner."""
-    table = np.zeros((len(relations), _ROW), np.int64)
+    table = np.zeros((len(relations), ROW), np.int64)
     sets: dict[Relation, int] = {}
     counts: list[int] = []
     for row, relation in zip(table, relations, strict=True):

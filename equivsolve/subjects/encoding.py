@@ -13,6 +13,7 @@ import numpy as np
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.runtime.jit import Array
+from equivsolve.stabiliser import StabiliserCode, span_of
 from equivsolve.subjects.kinds import Subject
 from equivsolve.verifier import basis_name, is_of_notion, verify
 from equivsolve.witness import Notion, Witness
@@ -85,6 +86,28 @@ class Encoding:
         ):
             raise RuntimeError("the search proposed a witness that failed verification")
         return witness
+
+    def arranged(
+        self, order: Array, scalars: Array | None = None, power: int = 0
+    ) -> tuple[Subject, Witness]:
+        """The subject with its coordinates in this order, and a verified witness onto that.
+
+        Encodings that are equal in their orders give equal subjects.
+        """
+        source, witness = self._arrangement(order, scalars, power)
+        image = witness.apply(source)
+        if isinstance(image, Code):
+            image = Code.from_generator(image.generator_matrix(), image.q)
+        else:
+            image = StabiliserCode.from_matrix(span_of(image).generator_matrix())
+        if not verify(source, image, witness):
+            raise RuntimeError("the canonical witness failed verification")
+        return image, witness
+
+    def _arrangement(
+        self, order: Array, scalars: Array | None, power: int
+    ) -> tuple[Code | StabiliserCode, Witness]:
+        return self.codes[0], Encoding._translated(self, self, np.argsort(order), scalars, power)
 
     def _translated(
         self, target: "Encoding", permutation: Array, scalars: Array | None, power: int

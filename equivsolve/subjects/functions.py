@@ -5,6 +5,9 @@ so it is a permutation between the codes that they span. It is an extended affin
 it also keeps the code of (1, x). Maps that agree on the graph count as one witness.
 """
 
+import numpy as np
+
+from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
 from equivsolve.runtime.jit import Array
@@ -44,6 +47,14 @@ class Graph(Encoding):
         assert isinstance(target, Graph)
         images = tuple(permutation.tolist())
         return Witness(images, affine=induced_affine(self.table, target.table, images))
+
+    def _arrangement(self, order: Array, scalars: Array | None, power: int) -> tuple[Code, Witness]:
+        """The code of the graph. Under EA the inputs are numbered so that it says all."""
+        if self.notion is Notion.EA:
+            # The columns of (1, x) differ, so sorting them leaves that code in one standard form.
+            affine = echelon(field_of(2), self.codes[1].generator_matrix()[:, order]).rows
+            order = order[np.lexsort(affine[1:])]
+        return self.codes[0], Witness(tuple(np.argsort(order).tolist()))
 
     def basis(self) -> None:
         return None

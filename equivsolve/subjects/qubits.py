@@ -46,6 +46,19 @@ class _Qubits(Encoding):
         qubits = permutation[:: self.width] // self.width
         return Witness(tuple(qubits.tolist()), cliffords=self._cliffords(target, permutation))
 
+    def _arrangement(
+        self, order: Array, scalars: Array | None, power: int
+    ) -> tuple[StabiliserCode, Witness]:
+        """Qubits come in the order of their first coordinates."""
+        [code], places = self.subjects, np.argsort(order).reshape(-1, self.width)
+        assert isinstance(code, StabiliserCode)
+        qubits = places.min(axis=1).argsort().argsort()
+        return code, Witness(tuple(qubits.tolist()), cliffords=self._standardising(places))
+
+    def _standardising(self, places: Array) -> tuple[str, ...]:
+        """The Cliffords after which the subject reads as its encoding does, at these places."""
+        return (HADAMARD if self.swapped else IDENTITY,) * len(places)
+
     def _cliffords(self, target: Encoding, permutation: Array) -> tuple[str, ...]:
         return (IDENTITY if self.swapped == target.swapped else HADAMARD,) * self.subjects[0].n
 
@@ -75,6 +88,9 @@ class Framed(Halves):
         parts = [part for rows in plain for part in _projections(np.hsplit(rows, 2))]
         super().__init__(codes, Notion.LOCAL_CLIFFORD, parts, swapped)
 
+    def _standardising(self, places: Array) -> tuple[str, ...]:
+        return tuple(map(undoing, self.frame))
+
     def _cliffords(self, target: Encoding, permutation: Array) -> tuple[str, ...]:
         assert isinstance(target, Framed)
         images = (target.frame[j] for j in permutation.tolist())
@@ -97,6 +113,9 @@ class Triples(_Qubits):
 
     pattern = (0, 0, 0)
     legend = "code 1 has (x, z, x + z) for each qubit and code 2 marks the qubits"
+
+    def _standardising(self, places: Array) -> tuple[str, ...]:
+        return self._cliffords(self, places.argsort(axis=1).argsort(axis=1))
 
     def _cliffords(self, target: Encoding, permutation: Array) -> tuple[str, ...]:
         places = permutation.reshape(-1, 3) % 3

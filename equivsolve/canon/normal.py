@@ -1,0 +1,56 @@
+"""The one matrix of a code with its coordinates in a given order, whatever its scalars were."""
+
+import numpy as np
+
+from equivsolve.algebra.echelon import Echelon, echelon, eliminate
+from equivsolve.algebra.field import exp_of, log_of, times
+from equivsolve.relations.space import Space
+from equivsolve.runtime.jit import Array, lean_kernel, unsigned, wide
+
+
+def normal_form(space: Space, order: Array) -> tuple[Echelon, Array]:
+    """With column j from coordinate order[j]. Also the logs of the scalars of the new columns."""
+    basis = echelon(space.basis.field, space.basis.rows.take(order, axis=1))
+    work = np.zeros((3, len(order)), np.int64)
+    if space.scaled:
+        work[2, : basis.k] = basis.pivots
+        rescale(basis.field.tables, basis.rows, work)
+    return basis, work[0]
+
+
+@lean_kernel
+def reorder(
+    tables: Array, rows: Array, order: Array, scaled: bool, out: Array, work: Array
+) -> None:
+    """`normal_form` for kernels. The logs are left in work[0]."""
+    for r in range(len(rows)):
+        for j in range(len(order)):
+            out[r, j] = rows[r, unsigned(order[j])]
+    eliminate(tables, out, work[2])
+    if scaled:
+        rescale(tables, out, work)
+
+
+@lean_kernel
+def rescale(tables: Array, rows: Array, work: Array) -> None:
+    """Scale the columns of an echelon form, with pivots work[2], so that a forest of entries is 1.
+
+    The entries are taken row by row, and one joins the forest if it links its column to its pivot
+    for the first time. The forest depends only on where the zeros are, so the result is unique.
+    """
+    (k, n), order = rows.shape, wide(tables[1] - 1)
+    logs, tree, pivots = work[0], work[1], work[2]
+    for j in range(n):
+        logs[j], tree[j] = 0, j
+    for r in range(k):
+        pivot = pivots[r]
+        for j in range(n):
+            if rows[r, j] and tree[j] != tree[pivot]:
+                joined, shift = tree[j], logs[pivot] - logs[j] - log_of(tables, wide(rows[r, j]))
+                for other in range(n):
+                    if tree[other] == joined:
+                        tree[other], logs[other] = tree[pivot], (logs[other] + shift) % order
+    for r in range(k):
+        for j in range(n):
+            factor = exp_of(tables, logs[j] + order - logs[pivots[r]])
+            rows[r, j] = times(tables, rows[r, j], factor)
