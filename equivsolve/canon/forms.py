@@ -12,10 +12,11 @@ from equivsolve.canon.batches import Labelled, label_all, may_batch
 from equivsolve.canon.normal import normal_form
 from equivsolve.canon.sides import canonical_order
 from equivsolve.code import Code, digest_of_space, supplied
-from equivsolve.errors import LimitError
+from equivsolve.errors import InputError, LimitError
+from equivsolve.formats.hashes import HASH
 from equivsolve.questions.problem import as_notion, side_of
 from equivsolve.runtime.jit import Array
-from equivsolve.runtime.limits import Budget, checkpoint, phase
+from equivsolve.runtime.limits import checkpoint, limited, phase
 from equivsolve.subjects.choice import encode
 from equivsolve.subjects.encoding import Encoding
 from equivsolve.subjects.kinds import Subject, check_notion, check_swap, digest
@@ -52,21 +53,45 @@ def canonical(
     check_notion(code, chosen)
     if swap:
         check_swap(code)
-    try:
-        with Budget(time_limit, memory_limit).active():
-            [quick] = short_forms([code], chosen)
-            return (
-                Canonical(quick.code, quick.witness, quick.hash)
-                if quick
-                else form_of(code, chosen, swap)
-            )
-    except MemoryError:
-        raise LimitError("memory ran out") from None
+    [form] = all_forms([code], chosen, swap, time_limit, memory_limit)
+    if isinstance(form, str):
+        raise LimitError(form)
+    return Canonical(form.code, form.witness, form.hash)
+
+
+def all_forms(
+    subjects: Sequence[Subject],
+    notion: Notion,
+    swap: bool,
+    seconds: float | None,
+    memory: int | None,
+) -> "list[Canonical | ShortForm | str]":
+    """For each its form, or the limit that ran out. The limits are for one subject."""
+    short: list[ShortForm | None] = [None] * len(subjects)
+    with limited(seconds and seconds * len(subjects), memory):
+        short = short_forms(subjects, notion)
+    forms: list[Canonical | ShortForm | str] = []
+    for subject, form in zip(subjects, short, strict=True):
+        if form:
+            forms.append(form)
+            continue
+        with limited(seconds, memory) as reasons:
+            forms.append(form_of(subject, notion, swap))
+        forms += reasons
+    return forms
 
 
 def hash_prefix(notion: Notion, swap: bool) -> str:
     """Local Cliffords hold the Hadamards already, so there `swap` changes nothing."""
     return f"v{VERSION}:{notion}{'+swap' * (swap and notion is Notion.PERMUTATION)}:"
+
+
+def check_hash(text: str, notion: Notion, swap: bool) -> None:
+    """A hash for another question matches nothing, so every code would pass for new."""
+    if not HASH.fullmatch(text):
+        raise InputError(f"{text[:100]!r} is neither a code nor a hash")
+    if not text.startswith(prefix := hash_prefix(notion, swap)):
+        raise InputError(f"this hash starts with {text[:-64]} but the question needs {prefix}")
 
 
 def form_of(subject: Subject, notion: Notion, swap: bool) -> Canonical:
@@ -112,6 +137,10 @@ class ShortForm:
     def witness(self) -> Witness:
         scalars = None if self.scalars is None else self.scalars.tolist()
         return Witness(self.permutation.tolist(), scalars, self.frobenius)
+
+
+def may_be_short(subject: Subject) -> bool:
+    return isinstance(subject, Code) and may_batch(field_of(subject.q), subject.n, scaled=False)
 
 
 def short_forms(subjects: Sequence[Subject], notion: Notion) -> list[ShortForm | None]:

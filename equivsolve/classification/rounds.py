@@ -1,6 +1,7 @@
 """Cut a collection into tasks, round by round, until every two representatives are told apart.
 
-A survey puts the codes in buckets by their cheap invariants. A bucket that fits in a task is
+Small codes are linked by their canonical forms. If others are left, a survey puts the
+representatives in buckets by their cheap invariants. A bucket that fits in a task is
 finished there. A larger one is cut into chunks, which are sifted side by side. Their
 representatives are put in finer buckets by costlier invariants, and meet in the next round. Those
 of the first chunk are final: they become the front, with which every other chunk is compared.
@@ -15,14 +16,17 @@ from functools import lru_cache
 from itertools import count
 from typing import TypeVar
 
+from equivsolve.canon.forms import may_be_short
 from equivsolve.classification.dispatch import Dispatcher
-from equivsolve.classification.sifting import CHEAP_RUNGS, Group, Outcome
+from equivsolve.classification.sifting import CHEAP_RUNGS, HASHES, SHORT_FORMS, Group, Outcome
 from equivsolve.parts.fingerprints import RUNGS
+from equivsolve.runtime.workers import Lost
 from equivsolve.subjects.kinds import Subject, order_of_field, stored
 from equivsolve.witness import Witness
 
 _T = TypeVar("_T")
 _TASK_WEIGHT = 256.0  # in short codes: around a second of work
+_FORM_WEIGHT = 1 / 16  # of a form, against a comparison
 _LEAST_CHUNK = 4
 _ALIKE = 8.0  # the extra weight of codes that the lightest words do not tell apart
 
@@ -46,18 +50,64 @@ class Rounds:
         self.links: dict[int, tuple[int, Witness]] = {}
         """For each code that is no representative, an earlier code and a witness onto it."""
         self.undecided: dict[tuple[int, int], str] = {}
+        self._hashes: dict[int, int] = {}
 
     def run(self) -> None:
+        self._link_by_forms()
         buckets = self._survey()
         for number in count(1):
             if not (buckets := [bucket for bucket in buckets if self._is_open(bucket)]):
                 return
             buckets = self._round(buckets, f"comparing, round {number}")
 
+    def hashes(self, places: list[int]) -> dict[int, int | str]:
+        """For each of these codes the key of its canonical hash, or the reason why it has none."""
+        found: dict[int, int | str] = dict(self._hashes)
+        chunks = list(_cut([place for place in places if place not in found], self._weight, 1))
+        for chunk, outcome in zip(chunks, self._forms(chunks, HASHES), strict=True):
+            reasons = {i: reason for i, _, reason in outcome.undecided}
+            for i, (place, key) in enumerate(zip(chunk, outcome.keys, strict=True)):
+                found[place] = reasons.get(i, Lost().reason) if key is None else key
+        return found
+
+    def _link_by_forms(self) -> None:
+        """Within chunks, and then again among those of different chunks that share a hash."""
+        small = [place for place, code in enumerate(self._codes) if may_be_short(code)]
+        self._hash(list(_cut(small, self._weight, 1, _FORM_WEIGHT)))
+        sharing = defaultdict(list)
+        for place, key in self._hashes.items():
+            sharing[key].append(place)
+        shared = [places for places in sharing.values() if len(places) > 1]
+        runs = _cut(shared, lambda places: sum(map(self._weight, places)), 1, _FORM_WEIGHT)
+        self._hash([[place for places in run for place in places] for run in runs])
+        # Those that are left with a hash all have different ones, and so need not be compared.
+        origin = next(self._new_origins)
+        for place in self._hashes:
+            self._origins[place] = origin
+
+    def _hash(self, chunks: list[list[int]]) -> None:
+        for chunk, outcome in zip(chunks, self._forms(chunks, SHORT_FORMS), strict=True):
+            self._link(chunk, outcome)
+            for place, key in zip(chunk, outcome.keys, strict=True):
+                if key is None or place in self.links:
+                    self._hashes.pop(place, None)
+                else:
+                    self._hashes[place] = key
+
+    def _forms(self, chunks: list[list[int]], which: int) -> list[Outcome]:
+        batches = [[Group(self._at(chunk), [0] * len(chunk), which)] for chunk in chunks]
+        return self._dispatcher.run(batches, "canonical forms")
+
+    def _link(self, places: list[int], outcome: Outcome) -> None:
+        for i, j, witness in outcome.links:
+            self.links[places[i]] = places[j], witness
+            self._wanted[places[j]] |= self._wanted[places[i]]
+
     def _survey(self) -> list[_Bucket]:
         shapes = defaultdict(list)
         for place, code in enumerate(self._codes):
-            shapes[type(code), order_of_field(code), code.n].append(place)
+            if place not in self.links:
+                shapes[type(code), order_of_field(code), code.n].append(place)
         buckets = [_Bucket([], places, 0) for places in shapes.values()]
         buckets = [bucket for bucket in buckets if self._is_open(bucket)]
         chunks = [chunk for bucket in buckets for chunk in _cut(bucket.pending, self._weight, 1)]
@@ -102,9 +152,7 @@ class Rounds:
     ) -> list[int]:
         """Take note of an outcome, and return the codes of the chunk that are still alone."""
         places = bucket.front + chunk
-        for i, j, witness in outcome.links:
-            self.links[places[i]] = places[j], witness
-            self._wanted[places[j]] |= self._wanted[places[i]]
+        self._link(places, outcome)
         for i, j, reason in outcome.undecided:
             self.undecided[places[i], places[j]] = reason
         keys.update(zip(places, outcome.keys, strict=True))

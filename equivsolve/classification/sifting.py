@@ -4,14 +4,14 @@ A task is a pure function of its codes and settings, and shares nothing with oth
 outcome, witnesses included, is the same on any worker and at any time, unless a limit runs out.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from equivsolve.errors import InputError, LimitError
+from equivsolve.canon.forms import ShortForm, all_forms, short_forms
+from equivsolve.errors import InputError
 from equivsolve.parts.fingerprints import RUNGS, fingerprint
 from equivsolve.parts.matching import match
 from equivsolve.parts.reduction import Part
@@ -19,14 +19,18 @@ from equivsolve.questions.finding import prepared
 from equivsolve.questions.problem import make_engine, side_of
 from equivsolve.relations.side import MismatchError
 from equivsolve.runtime.journal import source_digest
-from equivsolve.runtime.limits import Budget, checkpoint
+from equivsolve.runtime.limits import checkpoint, limited
 from equivsolve.subjects.choice import encode
+from equivsolve.subjects.composition import composed, inverse
 from equivsolve.subjects.encoding import Encoding
-from equivsolve.subjects.kinds import Subject
+from equivsolve.subjects.kinds import Subject, order_of_field
 from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
 """The rungs that list no word. They are cheap enough to be worked out again in a later task."""
+SHORT_FORMS, HASHES = -1, -2
+"""In place of rungs. The keys are then canonical hashes: of the small codes, which are also linked
+by them, or of all codes."""
 _FEW = 12
 
 
@@ -70,7 +74,7 @@ def stamp() -> str:
 def sift(task: Task) -> list[Outcome]:
     if task.stamp and task.stamp != stamp():
         raise InputError("a worker has another version of equivsolve; install the same everywhere")
-    return [_sift(group, task.settings) for group in task.groups]
+    return [(_by_forms if g.rungs < 0 else _sift)(g, task.settings) for g in task.groups]
 
 
 def given_up(group: Group, reason: str) -> Outcome:
@@ -119,7 +123,7 @@ class _Held:
         """
         if rung not in self._marks:
             self._marks[rung] = None
-            with _limited(None, self._settings.memory_limit):
+            with limited(None, self._settings.memory_limit):
                 # A witness permutes the forms, so their order must not count.
                 marks = sorted(fingerprint(form.part, rung) for form in self.forms)
                 if rung == CHEAP_RUNGS - 1:
@@ -161,9 +165,39 @@ def _sift(group: Group, settings: Settings) -> Outcome:
     return outcome
 
 
+def _by_forms(group: Group, settings: Settings) -> Outcome:
+    codes, notion, memory = group.codes, settings.notion, settings.memory_limit
+    outcome = Outcome([], [], [None] * len(codes))
+    if group.rungs == HASHES:
+        for i, found in enumerate(
+            all_forms(codes, notion, settings.swap, settings.time_limit, memory)
+        ):
+            if isinstance(found, str):
+                outcome.undecided.append((i, i, found))
+            else:
+                outcome.keys[i] = key_of(found.hash)
+        return outcome
+    forms = []
+    with limited(None, memory):  # a batch bounds its own work
+        forms = short_forms(codes, notion)
+    firsts: dict[str, tuple[int, ShortForm]] = {}
+    for i, form in enumerate(forms):
+        if form:
+            j, first = firsts.setdefault(form.hash, (i, form))
+            outcome.keys[i] = key_of(form.hash)
+            if j < i:
+                back = inverse(first.witness, order_of_field(codes[j]))
+                outcome.links.append((i, j, composed(codes[i], codes[j], form.witness, back)))
+    return outcome
+
+
+def key_of(hash: str) -> int:
+    return int(hash.rpartition(":")[2], 16)
+
+
 def _compare(held: _Held, other: _Held, settings: Settings) -> Witness | str | None:
     """A verified witness, None if there is none, or the reason why it is not known."""
-    with _limited(settings.time_limit, settings.memory_limit) as reasons:
+    with limited(settings.time_limit, settings.memory_limit) as reasons:
         possible = [each for each in held.encodings if not each.difference(other.encodings[0])]
         if not possible:
             return None
@@ -175,15 +209,3 @@ def _compare(held: _Held, other: _Held, settings: Settings) -> Witness | str | N
                 return encoding.witness(target.encoding, moves, scalars, power)
         return None
     return reasons[0]
-
-
-@contextmanager
-def _limited(time_limit: float | None, memory_limit: int | None) -> Iterator[list[str]]:
-    """Leave the block if a limit runs out, and put the reason in the list."""
-    reasons: list[str] = []
-    try:
-        with Budget(time_limit, memory_limit, progress=lambda _doing: None).active():
-            yield reasons
-    except (LimitError, MemoryError) as error:
-        checkpoint()  # the end of the whole run is no finding about these codes
-        reasons.append(str(error) or "memory ran out")

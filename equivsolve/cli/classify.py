@@ -7,39 +7,36 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from equivsolve.canon.forms import check_hash
 from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, classify
-from equivsolve.cli.console import ERROR, UNKNOWN, YES, note
+from equivsolve.cli.collection import Collection, add_collection_options, counted, echoes, fitting
+from equivsolve.cli.console import note
 from equivsolve.cli.inputs import add_input_options, reading_options
 from equivsolve.cli.options import add_search_options, add_swap_option, witness_json, witness_line
-from equivsolve.cli.outputs import check_output, overwriting, same_file
-from equivsolve.cli.supervision import positive, supervised
+from equivsolve.cli.outputs import check_output, overwriting
+from equivsolve.cli.supervision import supervised
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
-from equivsolve.formats.files import write_atomically
-from equivsolve.runtime.limits import checkpoint
-from equivsolve.subjects.kinds import check_notion, check_swap, described, parameters, stored
+from equivsolve.formats.files import split_source, write_atomically
+from equivsolve.formats.hashes import Entry, read_hashes
+from equivsolve.formats.reading import data_of, read_data
+from equivsolve.subjects.kinds import described, parameters
 from equivsolve.terminal import printable
 from equivsolve.witness import Notion
 
-_MOST_ECHOES = 10
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_collection_options(parser, "comparison")
     add = parser.add_argument
-    add("sources", nargs="+", metavar="FILE_OR_FOLDER", help="a file may hold many codes")
     add(
         "--against",
         action="append",
         default=[],
         metavar="CATALOGUE",
-        help="look the codes up in this file or folder; repeatable",
+        help="look the codes up in this file or folder of codes or of hashes; repeatable",
     )
     add("--output", metavar="FILE", help="write the representatives that are in no catalogue")
     add("--journal", metavar="FILE", help="save finished work here, and resume from it")
-    add("--jobs", type=int, metavar="N", help="processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--time-limit", type=positive, metavar="S", help="for one comparison (default: none)")
-    add("--memory-limit", type=positive, metavar="GB", help="for one comparison")
     add_swap_option(parser)
     add_search_options(parser)
     add_input_options(parser)
@@ -60,9 +57,7 @@ def execute(args: argparse.Namespace) -> int:
         if args.output is not None:
             new = [report.codes[c.members[0]] for c in result.classes if c.entry is None]
             write_atomically(args.output, codes_text([r.code for r in new], [r.label for r in new]))
-    if len(report.errors) > report.too_large:
-        return ERROR
-    return UNKNOWN if result.undecided or report.errors else YES
+    return report.collection.exit_code(bool(result.undecided))
 
 
 def _check_output(args: argparse.Namespace) -> None:
@@ -82,25 +77,25 @@ class _Report:
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
         self.codes: list[Reading] = []
-        self.catalogue: list[Reading] = []
-        self.errors: list[dict[str, str]] = []
-        self.too_large = 0  # how many of the errors are those of a limit
-        self._met_output = False
+        self.catalogue: list[Reading | Entry] = []
+        self.collection = Collection(args.output, args.journal)
+        self.errors = self.collection.errors
 
     def work(self) -> Classification:
-        args = self._args
+        args, collection = self._args, self.collection
         self.codes = self._read(args.sources, "read")
         if args.against:
-            self.catalogue = self._read(args.against, "the catalogue has")
-        if self._met_output and not self._output_is_a_copy():
+            self.catalogue = self._read(args.against, "the catalogue has", hashes=True)
+        if collection.met_output and not self._output_is_a_copy():
             raise overwriting(args.output)
         if not self.codes:
-            raise (LimitError if self.too_large else InputError)("there is no code to classify")
+            error = LimitError if collection.too_large else InputError
+            raise error("there is no code to classify")
         if args.scheduler:
             note(f"sending the work to {args.scheduler}; it waits there until there is a worker")
         return classify(
             [reading.code for reading in self.codes],
-            against=[reading.code for reading in self.catalogue],
+            against=[e.hash if isinstance(e, Entry) else e.code for e in self.catalogue],
             notion=args.notion,
             swap=args.swap,
             backend=args.backend,
@@ -119,72 +114,42 @@ class _Report:
         except InputError:
             return os.path.getsize(self._args.output) == 0
 
-    def _read(self, sources: list[str], verb: str) -> list[Reading]:
-        readings: list[Reading] = []
+    def _read(self, sources: list[str], verb: str, hashes: bool = False) -> list[Any]:
+        entries: list[Reading | Entry] = []
         files = 0
-        for path in self._files(sources):
-            try:
-                readings += self._fitting(read_all(path, **reading_options(self._args)))
+        for path in self.collection.files(sources):
+            with self.collection.reading(path):
+                entries += self._entries(path, hashes)
                 files += 1
-            except InputError as error:
-                self._fail(path, str(error))
-            except (LimitError, MemoryError) as error:
-                checkpoint()
-                self.too_large += 1
-                self._fail(path, f"{path}: {str(error) or 'out of memory'}")
-        # One echo for each way of reading, so that no default is taken in silence.
-        kinds: dict[object, Reading] = {}
-        for r in readings:
-            kinds.setdefault((stored(r.code)[:2], r.remarks), r)
-        for reading in list(kinds.values())[:_MOST_ECHOES]:
-            note(reading.echo)
-        note(f"{verb} {_counted(len(readings), 'code')} from {_counted(files, 'file')}")
-        return readings
+        for echo in echoes([entry for entry in entries if isinstance(entry, Reading)]).values():
+            note(echo)
+        note(f"{verb} {counted(len(entries), 'code')} from {counted(files, 'file')}")
+        return entries
 
-    def _fitting(self, readings: list[Reading]) -> list[Reading]:
-        """Refuse a file that the question does not fit, and so keep the others."""
-        for reading in {type(r.code): r for r in reversed(readings)}.values():
+    def _entries(self, path: str, hashes: bool) -> list[Reading] | list[Entry]:
+        args, options = self._args, reading_options(self._args)
+        if not hashes or split_source(path)[1]:
+            return fitting(read_all(path, **options), args.notion, args.swap)
+        if (entries := read_hashes(data := data_of(path), path)) is None:
+            return fitting(read_data(data, path, **options), args.notion, args.swap)
+        for entry in entries:
             try:
-                check_notion(reading.code, Notion(self._args.notion))
-                if self._args.swap:
-                    check_swap(reading.code)
+                check_hash(entry.hash, Notion(args.notion), args.swap)
             except InputError as error:
-                raise InputError(f"{reading.label}: {error}") from None
-        return readings
+                raise InputError(f"{path}: {entry.place}: {error}") from None
+        return entries
 
-    def _files(self, sources: list[str]) -> Iterator[str]:
-        """Each file once. What this run writes is no input, even if it lies in a folder."""
-        journal, output = self._args.journal, self._args.output
-        seen = {os.path.realpath(journal)} if journal else set()
-        for source in sources:
-            for path in self._walk(source) if source != "-" and os.path.isdir(source) else [source]:
-                if output and same_file(path, output):
-                    self._met_output = os.path.exists(output)
-                elif (real := os.path.realpath(path)) not in seen:
-                    seen.add(real)
-                    yield path
-
-    def _walk(self, top: str) -> Iterator[str]:
-        def unreadable(error: OSError) -> None:
-            self._fail(error.filename, f"{error.filename}: {error.strerror}")
-
-        for folder, folders, names in os.walk(top, onerror=unreadable):
-            folders[:] = sorted(name for name in folders if not name.startswith("."))
-            for name in sorted(name for name in names if not name.startswith(".")):
-                path = os.path.join(folder, name)
-                if name == "manifest.json":  # it lists a suite's files, and holds no code
-                    continue
-                if os.path.isfile(path) or not os.path.exists(path):  # a pipe would block
-                    yield path
-
-    def _fail(self, path: str, message: str) -> None:
-        note(f"equivsolve: {message}")
-        self.errors.append({"file": path, "message": message})
+    def _is_a_code(self, found: EquivalenceClass) -> bool:
+        """Whether the class has an entry of the catalogue that witnesses can lead to."""
+        return found.entry is not None and isinstance(self.catalogue[found.entry], Reading)
 
     def _representative(self, found: EquivalenceClass) -> str:
-        if found.entry is None:
+        if found.entry is None or not self._is_a_code(found):
             return self.codes[found.members[0]].label
         return self.catalogue[found.entry].label
+
+    def _entry(self, found: EquivalenceClass) -> str | None:
+        return None if found.entry is None else self.catalogue[found.entry].label
 
     def _other(self, pair: Undecided) -> str:
         return (self.catalogue if pair.in_catalogue else self.codes)[pair.other].label
@@ -202,6 +167,7 @@ class _Report:
         return {
             "representative": self._representative(found),
             "in_catalogue": found.entry is not None,
+            "entry": self._entry(found),
             **parameters(code),
             "members": [
                 {"code": self.codes[i].label, **witness_json(witness, self.codes[i].code)}
@@ -222,23 +188,24 @@ class _Report:
             yield f"{line if line.isprintable() else printable(line)}\n"
 
     def _lines(self, result: Classification) -> Iterator[str]:
-        summary = f"{_counted(len(self.codes), 'code')} in {'at most ' * bool(result.undecided)}"
-        summary += f"{_counted(len(result.classes), 'class')} ({self._args.notion} equivalence"
+        summary = f"{counted(len(self.codes), 'code')} in {'at most ' * bool(result.undecided)}"
+        summary += f"{counted(len(result.classes), 'class')} ({self._args.notion} equivalence"
         summary += ", X and Z may be exchanged)" if self._args.swap else ")"
         if self._args.against:
             known = sum(found.entry is not None for found in result.classes)
             summary += f"; {known} found in the catalogue"
         if result.undecided:
-            summary += f"; {_counted(len(result.undecided), 'pair')} undecided"
+            summary += f"; {counted(len(result.undecided), 'pair')} undecided"
         if self.errors:
-            summary += f"; {_counted(len(self.errors), 'file')} not read"
+            summary += f"; {counted(len(self.errors), 'file')} not read"
         yield summary
         yield "each witness takes a member to its representative, and counts from 1"
         for number, found in enumerate(result.classes, 1):
-            code, known = found.representative, found.entry is not None
+            code, known, entry = found.representative, self._is_a_code(found), self._entry(found)
+            where = "" if entry is None else " in the catalogue" + f" as {entry}" * (not known)
             yield (
-                f"class {number}: {self._representative(found)}{' in the catalogue' * known}, "
-                f"{described(code)}, {_counted(len(found.members), 'member')}"
+                f"class {number}: {self._representative(found)}{where}, "
+                f"{described(code)}, {counted(len(found.members), 'member')}"
             )
             pairs = list(zip(found.members, found.witnesses, strict=True))
             for member, witness in pairs if known else pairs[1:]:
@@ -253,7 +220,3 @@ def _json_list(key: str, items: Iterable[Any]) -> Iterator[str]:
     for number, item in enumerate(items):
         yield ", " * (number > 0) + json.dumps(item)
     yield "]"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"

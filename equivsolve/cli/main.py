@@ -28,6 +28,7 @@ COMMANDS = {
     "verify": "check a saved or typed witness",
     "aut": "the automorphism group of a code",
     "classify": "sort many codes into equivalence classes",
+    "canon": "a canonical code and a hash that is the same exactly for equivalent codes",
     "basis": "canonical forms, reduced basis, profiles and matphi",
     "decode": "decode a word by the reduced basis or by matphi",
     "convert": "write a code in another format",

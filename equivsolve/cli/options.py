@@ -12,7 +12,7 @@ from equivsolve.table import Affine
 from equivsolve.witness import Notion, Witness
 
 
-def add_search_options(parser: argparse.ArgumentParser) -> None:
+def add_notion_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--notion",
         choices=[notion.value for notion in Notion],
@@ -20,6 +20,10 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
         help="monomial also scales columns; semilinear also applies a field automorphism; "
         "local-clifford is for stabiliser codes; ccz and ea are for lookup tables",
     )
+
+
+def add_search_options(parser: argparse.ArgumentParser) -> None:
+    add_notion_option(parser)
     parser.add_argument("--backend", choices=BACKENDS, default="sat", help="default: sat")
     parser.add_argument("--json", action="store_true", help="print JSON, which counts from 0")
 

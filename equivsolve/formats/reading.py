@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
@@ -98,6 +98,16 @@ def read_all(source: Source, **options: Any) -> list[Reading]:
     return _read_all(source, Options(**options))
 
 
+def data_of(path: str) -> bytes:
+    with _blaming(path):
+        return read_bytes(path)
+
+
+def read_data(data: bytes, path: str, **options: Any) -> list[Reading]:
+    """`read_all`, for the contents of a file."""
+    return _read_data(data, path, Options(**options))
+
+
 def _read_one(source: Source, options: Options) -> Reading:
     path, pick = split_source(source)
     with _blaming(path):
@@ -114,10 +124,13 @@ def _read_all(source: Source, options: Options) -> list[Reading]:
     path, pick = split_source(source)
     if pick is not None:
         return [_read_one(source, options)]
+    return _read_data(data_of(path), path, options)
+
+
+def _read_data(data: bytes, path: str, options: Options) -> list[Reading]:
     readings, label = [], path
     found = None
     try:
-        data = read_bytes(path)
         if len(data) < 40 and data.split() == [b"#", b"equivsolve:", b"1"]:
             return []  # an empty collection, as `classify` writes when nothing is new
         matrices = _matrices(data, path, options, None)
@@ -164,15 +177,16 @@ def _with_twins(matrices: list[Found]) -> list[Found]:
 
 
 def _picks(matrices: list[Found]) -> list[str]:
+    twins = [found.twin.name for found in matrices if found.twin]
+    return picks_of([found.name for found in matrices], twins) if len(matrices) != 1 else ["1"]
+
+
+def picks_of(names: list[str | None], taken: Iterable[str | None] = ()) -> list[str]:
     """For each matrix its name, if that is unambiguous, and otherwise its number."""
-    if len(matrices) == 1:
-        return ["1"]
-    counts = Counter(found.name for found in _with_twins(matrices))
+    counts = Counter([*names, *taken])
     return [
-        found.name
-        if found.name and counts[found.name] == 1 and not _is_number(found.name)
-        else str(i)
-        for i, found in enumerate(matrices, 1)
+        name if name and counts[name] == 1 and not _is_number(name) else str(i)
+        for i, name in enumerate(names, 1)
     ]
 
 

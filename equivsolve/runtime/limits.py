@@ -217,3 +217,15 @@ def in_threads(jobs: Sequence[Callable[[Array], _T]]) -> list[_T]:
                 checkpoint()
         finally:
             stop[0] = 1
+
+
+@contextmanager
+def limited(time_limit: float | None, memory_limit: int | None) -> Iterator[list[str]]:
+    """Leave the block if a limit runs out, and put the reason in the list."""
+    reasons: list[str] = []
+    try:
+        with Budget(time_limit, memory_limit, progress=lambda _doing: None).active():
+            yield reasons
+    except (LimitError, MemoryError) as error:
+        checkpoint()  # the end of the whole run is no finding about this piece of work
+        reasons.append(str(error) or "memory ran out")
