@@ -1,0 +1,132 @@
+"""The statement to be checked, and the cases into which it falls.
+
+Each case is a question about linear codes. A map of the user's notion gives a witness in at least
+one of them, so the claim holds if no case has a witness.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from equivsolve.checker.field import Field
+from equivsolve.checker.guards import Array, Refused
+from equivsolve.checker.spaces import Space, conjugate, dual
+
+_NOTIONS = {
+    "generator": ("permutation", "monomial", "semilinear"),
+    "check": ("permutation", "monomial", "semilinear"),
+    "stabiliser": ("permutation", "local-clifford"),
+    "table": ("ccz", "ea"),
+}
+
+
+class Given(NamedTuple):
+    """An input as it was read: a generator or check matrix, rows [X | Z], or a table's values."""
+
+    role: str
+    entries: Array
+
+
+@dataclass(frozen=True)
+class Claim:
+    """No map of this notion carries each of `sources` onto its partner in `targets`."""
+
+    q: int
+    sources: Sequence[Given]
+    targets: Sequence[Given]
+    notion: str
+    swap: bool = False
+    blocks: Sequence[tuple[Sequence[int], Sequence[int]]] = ()
+    """Pairs of sets, the first of which must go onto the second."""
+    allowed: Array | None = None
+    """True where i may go to j."""
+
+
+class Code(NamedTuple):
+    """A code is held by its dual if that is smaller: a witness carries both or neither."""
+
+    space: Space
+    is_dual: bool
+
+
+class Case(NamedTuple):
+    sources: list[Code]
+    targets: list[Code]
+    width: int
+    """How many coordinates stand for each of the user's positions."""
+
+
+def cases(claim: Claim, field: Field) -> list[Case]:
+    roles = {given.role for given in (*claim.sources, *claim.targets)}
+    if any(claim.notion not in _NOTIONS[role] for role in roles):
+        raise Refused(f"these inputs have no notion {claim.notion}")
+    qubits = roles == {"stabiliser"}
+    if claim.swap and not qubits and len(claim.targets) != 2:
+        raise Refused("a swap needs a stabiliser code, or exactly two pairs of codes")
+    width = (3 if claim.notion == "local-clifford" else 2) if qubits else 1
+    modulus = field.q - 1 if claim.notion in ("monomial", "semilinear") else 1
+
+    def codes(side: Sequence[Given]) -> list[Code]:
+        return [_code(field, one, modulus) for one in _linear(side, claim.notion, width, field)]
+
+    sources, targets = [codes(claim.sources)], [codes(claim.targets)]
+    # A semilinear map is a power of the Frobenius automorphism, and then a monomial map.
+    for _ in range(field.m - 1 if claim.notion == "semilinear" else 0):
+        sources.append([Code(_conjugated(space), is_dual) for space, is_dual in sources[-1]])
+    if claim.swap and not qubits:
+        targets.append(targets[0][::-1])
+    elif claim.swap and width == 2:  # local Cliffords include the Hadamards anyway
+        turned = [np.hstack(np.hsplit(one.entries, 2)[::-1]) for one in claim.targets]
+        targets.append(codes([Given("stabiliser", rows) for rows in turned]))
+    return [Case(a, b, width) for b in targets for a in sources]
+
+
+def _conjugated(space: Space) -> Space:
+    """As a code in its own right, on which the scalars act afterwards."""
+    return space.spanned(conjugate(space).rows, space.twist)
+
+
+def _linear(side: Sequence[Given], notion: str, width: int, field: Field) -> list[Given]:
+    if side[0].role == "table":
+        # An affine bijection of the graphs changes the rows of the matrix with the columns
+        # (1, x, F(x)). An extended affine one also changes those of (1, x) among themselves.
+        [(_, values)] = side
+        n, one = len(values), np.ones((1, len(values)), np.int64)
+        x, y = (v >> np.arange(int(v.max()).bit_length())[:, None] & 1 for v in (np.arange(n), values))
+        matrices = [np.vstack([one, x, y]), np.vstack([one, x])][: 1 + (notion == "ea")]
+    elif side[0].role == "stabiliser":
+        # A qubit becomes (x, z), or (x, z, x + z), whose six orders are its six Cliffords. The
+        # further codes say which coordinates belong to one qubit, and which of them is x if that
+        # may not change.
+        n = side[0].entries.shape[1] // 2
+        field.meter.spend(0, n * n * width)
+        halves = (np.hsplit(one.entries, 2) for one in side)
+        parts = (np.stack([x, z, x ^ z][:width], axis=2) for x, z in halves)
+        matrices = [part.reshape(len(part), n * width) for part in parts]
+        matrices.append(np.eye(n, dtype=np.uint8).repeat(width, axis=1))
+        matrices += [np.tile([[1, 0]], n)] * (width == 2)
+    else:
+        return list(side)
+    return [Given("generator", matrix) for matrix in matrices]
+
+
+def _code(field: Field, given: Given, modulus: int) -> Code:
+    is_check, rows = given.role == "check", given.entries.astype(field.dtype)
+    space = Space(field, rows[:0], [], 0, modulus).spanned(rows, -1 if is_check else 1)
+    is_dual = 2 * (space.n - space.k if is_check else space.k) > space.n
+    if is_dual != is_check:
+        space = space.spanned(dual(space).rows, -space.twist)
+    return Code(space, is_dual)
+
+
+def digest(claim: Claim, first: Case) -> str:
+    """Tells a certificate for other inputs at once. No conclusion rests on it."""
+    blocks = sorted({(tuple(sorted({*a})), tuple(sorted({*b}))) for a, b in claim.blocks})
+    total = hashlib.sha256(f"{claim.q} {claim.notion} {claim.swap} {blocks}".encode())
+    for space, is_dual in first.sources + first.targets:
+        total.update(f"{space.rows.shape} {is_dual}".encode() + space.rows.astype("<u2").tobytes())
+    total.update(b"" if claim.allowed is None else np.packbits(claim.allowed).tobytes())
+    return total.hexdigest()

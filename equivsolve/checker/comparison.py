@@ -1,0 +1,155 @@
+"""One case of a claim: the spaces and relations of both sides, and colours that a witness keeps."""
+
+import numpy as np
+
+from equivsolve.checker.claim import Case, Claim
+from equivsolve.checker.guards import Array, Differ, Refused, damaged, items, number, numbers
+from equivsolve.checker.relations import (
+    Pairs,
+    Sets,
+    coefficients,
+    equal_columns,
+    numbered,
+    projector,
+    summands,
+)
+from equivsolve.checker.spaces import BINARY, UNARY, Space
+from equivsolve.checker.words import light_words
+
+_CLASSES = {"columns": equal_columns, "summands": summands}
+_SORTING = 8  # the work of a profile, for each entry of its relation
+
+
+class Comparison:
+    """Every method raises `Differ` as soon as it is clear that there is no witness."""
+
+    def __init__(self, claim: Claim, case: Case) -> None:
+        self.spaces: list[tuple[Space, Space]] = []
+        for (a, a_is_dual), (b, b_is_dual) in zip(case.sources, case.targets, strict=True):
+            if (a.n, a.k, a_is_dual) != (b.n, b.k, b_is_dual):
+                raise Differ
+            self.spaces.append((a, b))
+        self.codes, self.n = self.spaces[:], self.spaces[0][0].n
+        self.field = self.spaces[0][0].field
+        self.meter = self.field.meter
+        self.relations: dict[tuple[object, ...], list[Sets] | list[Pairs]] = {}
+        self.spans = [self.codes]
+        # A position and its image lie in corresponding blocks.
+        self.meter.spend(0, 2 * self.n * len(claim.blocks))
+        inside = np.zeros((2, self.n // case.width, len(claim.blocks)), bool)
+        for block, (mine, theirs) in enumerate(claim.blocks):
+            inside[0, list(mine), block] = inside[1, list(theirs), block] = True
+        self.start = numbered(np.vstack(list(inside.repeat(case.width, axis=1))))
+        self.allowed = claim.allowed
+        if self.allowed is not None and case.width > 1:
+            self.meter.spend(0, self.n * self.n)
+            self.allowed = self.allowed.repeat(case.width, axis=0).repeat(case.width, axis=1)
+
+    def space(self, index: object) -> tuple[Space, Space]:
+        return self.spaces[number(index, len(self.spaces))]
+
+    def take(self, step: object) -> None:
+        """Do one and the same thing on both sides."""
+        match step:
+            case [str(rule), u] if rule in UNARY:
+                self._derived(*map(UNARY[rule], self.space(u)))
+            case [str(rule), u, v] if rule in BINARY:
+                self._derived(*map(BINARY[rule], self.space(u), self.space(v)))
+            case [str(rule), u] if rule in _CLASSES:
+                a, b = map(_CLASSES[rule], self.space(u))
+                self._relate((rule, u), [Sets(self.meter, a, b)] if len(a) or len(b) else [])
+            case ["words", u, weight]:
+                weight = number(weight, self.n + 1)
+                mine, theirs = (list(light_words(space, weight)) for space in self.space(u))
+                if len(mine) != len(theirs):
+                    raise Differ
+                lists = zip(mine, theirs, strict=True)
+                self._relate(("words", u), [Sets(self.meter, a, b) for a, b in lists])
+            case ["pairs", u] if ("words", number(u, len(self.spaces))) in self.relations:
+                # How many of those words hold both i and j.
+                counts = np.zeros(self._square())
+                for sets in self.relations["words", u]:
+                    assert isinstance(sets, Sets)
+                    self.meter.spend(sets.sides[0].size * self.n // 8 + counts.size)
+                    counts += [rows.T @ rows for rows in np.array(sets.sides, float)]
+                self._relate(("pairs", u), [Pairs(*counts)])
+            case ["projector", u, v]:
+                a, b = map(projector, self.space(u), self.space(v))
+                self._relate(("projector", u, v), [Pairs(a, b)])
+            case ["span", u]:
+                self.spans.append([self.space(u)])
+            case _:
+                raise damaged(step, "a step")
+
+    def _square(self) -> tuple[int, int, int]:
+        self.meter.spend(0, 2 * self.n * self.n)
+        return 2, self.n, self.n
+
+    def _derived(self, a: Space, b: Space) -> None:
+        if a.k != b.k:
+            raise Differ
+        self.spaces.append((a, b))
+        self.meter.hold(sum(space.rows.size for space, _ in self.spaces))
+
+    def _relate(self, name: tuple[object, ...], relations: list[Sets] | list[Pairs]) -> None:
+        self.relations.pop(name, None)
+        self.relations[name] = relations
+        self.meter.hold(sum(one.size for some in self.relations.values() for one in some))
+
+    def refined(self, colours: Array) -> Array:
+        """Split the colours by their profiles until none splits."""
+        while True:
+            before = colours.max()
+            for relation in [one for some in self.relations.values() for one in some]:
+                self.meter.spend(_SORTING * relation.size + 1000 * self.n)
+                colours = self._split(colours, relation.profiles(colours))
+            if colours.max() == before:
+                for spaces in self.spans:
+                    colours = self._spanned(colours, spaces)
+            if colours.max() == before:
+                return colours
+
+    def _spanned(self, colours: Array, spaces: list[tuple[Space, Space]]) -> Array:
+        # A coordinate that is alone in its colour has a known image.
+        mine, theirs = colours.reshape(2, -1)
+        fixed = np.flatnonzero(np.bincount(mine)[mine] == 1)
+        images = np.argsort(theirs)[np.searchsorted(np.sort(theirs), mine[fixed])]
+        self.meter.spend(2000 * self.n)
+        a = coefficients([space for space, _ in spaces], fixed.tolist())
+        b = coefficients([space for _, space in spaces], images.tolist())
+        if a.shape != b.shape:
+            raise Differ
+        return self._split(colours, np.vstack([a, b]))
+
+    def _split(self, colours: Array, profiles: Array) -> Array:
+        return numbered(np.column_stack([colours, numbered(profiles)]))
+
+    def assuming(self, colours: Array, i: int, j: int) -> Array:
+        """The colours that a witness with π(i) = j keeps."""
+        marks = np.zeros((2 * self.n, 1), bool)
+        marks[[i, self.n + j]] = True
+        return self._split(colours, marks)
+
+    def images(self, colours: Array, i: int) -> Array:
+        """Where i can still go."""
+        self.meter.spend(self.n)
+        alike = colours[self.n :] == colours[i]
+        return np.flatnonzero(alike if self.allowed is None else alike & self.allowed[i])
+
+    def automorphism(self, colours: Array, given: object) -> Array:
+        """A map g of B, verified such that gπ is a witness with these colours whenever π is."""
+        images, scalars = items(given, 2)
+        g, theirs = numbers(images, self.n, length=self.n), colours[self.n :]
+        self.meter.spend(500 * self.n + (0 if self.allowed is None else 4 * self.allowed.size))
+        factors = np.ones(self.n, self.field.dtype)
+        if scalars is not None:  # without scalars in the notion every twist is 0, and s^0 = 1
+            factors = numbers(scalars, self.field.q, 1, self.n).astype(self.field.dtype)
+        holds = len(set(g.tolist())) == self.n and (theirs[g] == theirs).all()
+        holds = holds and (self.allowed is None or (self.allowed[:, g] == self.allowed).all())
+        for _, code in self.codes:
+            moved = np.zeros_like(code.rows)
+            moved[:, g] = self.field.times(code.rows, self.field.power(factors, code.twist))
+            holds = holds and code.holds(moved).all()
+        if not holds:
+            raise Refused("a map that it gives is no automorphism of B and of the constraints")
+        return g

@@ -1,0 +1,96 @@
+"""GF(q) and Gaussian elimination.
+
+The base-p digits of an element are its coefficients modulo the Conway polynomial.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from equivsolve.checker.guards import Array, Meter
+
+
+class Field:
+    """`polynomial` runs from the constant term up. By default galois supplies it."""
+
+    def __init__(self, q: int, meter: Meter, polynomial: Sequence[int] | None = None) -> None:
+        self.q, self.meter = q, meter
+        self.p = p = next(d for d in range(2, q + 1) if q % d == 0)
+        self.m = m = next(e for e in range(1, q) if p**e == q)
+        self.dtype: type[np.uint8 | np.int64] = np.uint8 if q == 2 else np.int64
+        if m == 1:
+            return
+        if polynomial is None:
+            import galois  # slow to import, and a prime field has no need of it
+
+            polynomial = galois.conway_poly(p, m).coeffs.tolist()[::-1]
+        digits, powers = [1] + [0] * (m - 1), []
+        for _ in range(q - 1):  # the root of a Conway polynomial is primitive
+            powers.append(sum(d * p**place for place, d in enumerate(digits)))
+            shifted = zip([0, *digits[:-1]], polynomial[:m], strict=True)
+            digits = [(d - digits[-1] * c) % p for d, c in shifted]
+        self._exp, self._log = np.array(powers * 2), np.zeros(q, np.int64)
+        self._log[powers] = np.arange(q - 1)
+
+    def add(self, a: Array, b: Array) -> Array:
+        if self.p == 2:
+            return np.asarray(a ^ b)
+        places = [self.p**place for place in range(self.m)]
+        return np.asarray(sum((a // place + b // place) % self.p * place for place in places))
+
+    def times(self, a: Any, b: Any) -> Array:
+        if self.m == 1:
+            return np.asarray(a & b if self.q == 2 else a * b % self.p, self.dtype)
+        return np.where((a != 0) & (b != 0), self._exp[self._log[a] + self._log[b]], 0)
+
+    def negative(self, a: Array) -> Array:
+        return self.times(a, self.p - 1)
+
+    def power(self, a: Array, exponent: int) -> Array:
+        """Entry by entry. The exponent may be negative, and zero stays zero."""
+        result, exponent = (a != 0).astype(self.dtype), exponent % (self.q - 1)
+        while exponent:
+            result = self.times(result, a) if exponent & 1 else result
+            a, exponent = self.times(a, a), exponent >> 1
+        return result
+
+    def product(self, a: Array, b: Array) -> Array:
+        size = len(a) * b.shape[1]
+        if self.m == 1:  # exact: each sum is below 2^53
+            assert len(b) * (self.p - 1) ** 2 < 2**53
+            self.meter.spend(size * len(b) // 16 + a.size + b.size, size)
+            total = (a.astype(float) @ b.astype(float)).astype(np.int64)
+            return np.asarray(total & 1 if self.p == 2 else total % self.p, self.dtype)
+        self.meter.spend(8 * size * len(b), size)
+        total = np.zeros((len(a), b.shape[1]), self.dtype)
+        for column, row in zip(a.T, b, strict=True):
+            total = self.add(total, self.times(column[:, None], row))
+        return total
+
+    def eliminate(self, matrix: Array, columns: Iterable[int]) -> tuple[Array, list[int]]:
+        """Pivot on each of these columns that allows it. Row r then has its 1 in pivots[r]."""
+        binary = self.q == 2  # then eight entries share a byte
+        self.meter.spend(0, matrix.size)
+        rows = np.packbits(matrix, axis=1) if binary else matrix.astype(self.dtype)
+        pivots: list[int] = []
+        for c in columns:
+            if (r := len(pivots)) == len(rows):
+                break
+            column = rows[:, c >> 3] & (128 >> (c & 7)) if binary else rows[:, c]
+            holders = column.nonzero()[0]
+            self.meter.spend(len(rows))
+            if not len(holders) or (last := holders[-1]) < r:
+                continue
+            self.meter.spend(len(holders) * rows.shape[1] * (1 if binary else 16))
+            if binary:
+                lead = rows[last].copy()
+                rows[holders] ^= lead
+            else:
+                lead = self.times(rows[last], self.power(column[last : last + 1], -1))
+                multiples = self.times(self.negative(column[holders])[:, None], lead)
+                rows[holders] = self.add(rows[holders], multiples)
+            rows[last] = rows[r]
+            rows[r] = lead
+            pivots.append(c)
+        return np.unpackbits(rows, axis=1, count=matrix.shape[1]) if binary else rows, pivots
