@@ -55,8 +55,7 @@ def main():
     if len(args.files) % 2:
         parser.error("the files come in pairs")
     print(f"{'pair':28} {'solve s':>8} {'write s':>8} {'check s':>8} {'bytes':>9} targets")
-    suite = Path(instances.__file__).parent / "suite"
-    for case in read_suite(suite, ["core", "hard", "constraints"]):
+    for case in read_suite(instances.SUITE, ["core", "hard", "constraints"]):
         if case.expected == "not_equivalent" and fnmatchcase(case.name, args.name):
             print(report(case.name, case.load, args.time_limit), flush=True)
     for pair in zip(args.files[::2], args.files[1::2], strict=True):

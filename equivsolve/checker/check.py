@@ -1,25 +1,28 @@
 """Check a certificate against a claim. The claim comes from the caller, never from the file."""
 
-from collections.abc import Callable
-
 from equivsolve.checker.claim import Case, Claim, cases, digest
 from equivsolve.checker.comparison import Comparison
 from equivsolve.checker.field import Field
-from equivsolve.checker.guards import Differ, Meter, Refused, damaged, items
+from equivsolve.checker.guards import (
+    FORMAT,
+    MOST_STEPS,
+    VERSION,
+    Differ,
+    Meter,
+    Refused,
+    damaged,
+    items,
+)
 from equivsolve.checker.tree import check_tree
 
-FORMAT, VERSION = "equivsolve certificate", 1
-MOST_BYTES = 2**26  # as Python objects, so much JSON can take over a gigabyte
-MOST_STEPS = 256  # in one case; a proof has a few dozen
 
-
-def check(claim: Claim, certificate: object, tick: Callable[[], None] = lambda: None) -> None:
+def check(claim: Claim, certificate: object, field: Field | None = None) -> None:
     """Return if the certificate, as parsed JSON, proves the claim. Else raise `Refused`."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Refused("it is not a certificate of equivsolve")
     if certificate.get("version") != VERSION:
         raise damaged(certificate.get("version"), f"version {VERSION}")
-    every = cases(claim, Field(claim.q, Meter(tick)))
+    every = cases(claim, field or Field(claim.q, Meter()))
     if certificate.get("sha256") != digest(claim, every[0]):
         raise Refused("it was written for other codes, another order of them, or other constraints")
     proofs = items(certificate.get("cases"), len(every))

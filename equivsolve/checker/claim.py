@@ -95,7 +95,9 @@ def _linear(side: Sequence[Given], notion: str, width: int, field: Field) -> lis
         # (1, x, F(x)). An extended affine one also changes those of (1, x) among themselves.
         [(_, values)] = side
         n, one = len(values), np.ones((1, len(values)), np.int64)
-        x, y = (v >> np.arange(int(v.max()).bit_length())[:, None] & 1 for v in (np.arange(n), values))
+        x, y = (
+            v >> np.arange(int(v.max()).bit_length())[:, None] & 1 for v in (np.arange(n), values)
+        )
         matrices = [np.vstack([one, x, y]), np.vstack([one, x])][: 1 + (notion == "ea")]
     elif side[0].role == "stabiliser":
         # A qubit becomes (x, z), or (x, z, x + z), whose six orders are its six Cliffords. The

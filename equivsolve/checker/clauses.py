@@ -57,10 +57,12 @@ class Images:
                 rows, pivots = field.eliminate(columns, range(len(heads)))
                 misfits = rows[len(pivots) :, len(heads) :]
             else:
-                misfits = columns[:, len(heads) :] != field.product(columns[:, : len(heads)], factors)
+                misfits = columns[:, len(heads) :] != field.product(
+                    columns[:, : len(heads)], factors
+                )
             if any(j not in self.of[i] for i, j in zip(heads, chosen, strict=True)):
                 raise Refused("a clause speaks of an image that is ruled out already")
-            fits = zip(options.values(), ~misfits.any(axis=0), strict=True)
+            fits = zip(options.values(), ~np.asarray(misfits.any(axis=0)), strict=True)
             premises = [-self.of[i][j] for i, j in zip(heads, chosen, strict=True)]
             clauses.append(premises + [variable for variable, fit in fits if fit])
         return clauses

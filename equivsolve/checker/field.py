@@ -49,7 +49,8 @@ class Field:
 
     def power(self, a: Array, exponent: int) -> Array:
         """Entry by entry. The exponent may be negative, and zero stays zero."""
-        result, exponent = (a != 0).astype(self.dtype), exponent % (self.q - 1)
+        result: Array = (a != 0).astype(self.dtype)
+        exponent %= self.q - 1
         while exponent:
             result = self.times(result, a) if exponent & 1 else result
             a, exponent = self.times(a, a), exponent >> 1
@@ -60,10 +61,10 @@ class Field:
         if self.m == 1:  # exact: each sum is below 2^53
             assert len(b) * (self.p - 1) ** 2 < 2**53
             self.meter.spend(size * len(b) // 16 + a.size + b.size, size)
-            total = (a.astype(float) @ b.astype(float)).astype(np.int64)
-            return np.asarray(total & 1 if self.p == 2 else total % self.p, self.dtype)
+            sums = (a.astype(float) @ b.astype(float)).astype(np.int64)
+            return np.asarray(sums & 1 if self.p == 2 else sums % self.p, self.dtype)
         self.meter.spend(8 * size * len(b), size)
-        total = np.zeros((len(a), b.shape[1]), self.dtype)
+        total: Array = np.zeros((len(a), b.shape[1]), self.dtype)
         for column, row in zip(a.T, b, strict=True):
             total = self.add(total, self.times(column[:, None], row))
         return total
@@ -72,7 +73,7 @@ class Field:
         """Pivot on each of these columns that allows it. Row r then has its 1 in pivots[r]."""
         binary = self.q == 2  # then eight entries share a byte
         self.meter.spend(0, matrix.size)
-        rows = np.packbits(matrix, axis=1) if binary else matrix.astype(self.dtype)
+        rows: Array = np.packbits(matrix, axis=1) if binary else matrix.astype(self.dtype)
         pivots: list[int] = []
         for c in columns:
             if (r := len(pivots)) == len(rows):

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+FORMAT, VERSION = "equivsolve certificate", 1
+MOST_BYTES = 2**26  # as Python objects, so much JSON can take over a gigabyte
+MOST_STEPS = 256  # in one case; a proof has a few dozen
 MOST_WORK = 2 * 10**11  # array entries touched in one check: some minutes
 MOST_ENTRIES = 2**27  # in one array, which keeps it within a gigabyte
 _CALL = 5_000  # what a few calls of NumPy cost, in entries, however small their arrays are

@@ -109,7 +109,7 @@ def projector(u: Space, v: Space) -> Array:
     matrix[hull(v, u).rows.any(axis=0)] = 0
     if not u.twist:
         return matrix
-    kept = 2 * field.times(matrix, matrix.T) + (matrix != 0)
+    kept: Array = 2 * field.times(matrix, matrix.T) + (matrix != 0)
     np.fill_diagonal(kept, matrix.diagonal())
     return kept
 

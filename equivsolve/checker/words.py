@@ -37,7 +37,8 @@ def reach(space: Space, overlaps: list[int], level: int) -> int:
 
 def listing_work(space: Space, forms: int, level: int) -> int:
     q = space.field.q
-    count = sum(comb(space.k, size) * (q - 1) ** (size - 1) for size in range(1, level + 1))
+    sizes = range(1, min(level, 64) + 1)  # 64 levels are past every limit already
+    count = sum(comb(space.k, size) * (q - 1) ** (size - 1) for size in sizes)
     return forms * count * (space.n // 8 + 16 if q == 2 else 8 * space.n)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import time
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -16,7 +17,7 @@ from equivsolve.cli.options import (
     witness_json,
     witness_line,
 )
-from equivsolve.cli.outputs import check_output
+from equivsolve.cli.outputs import check_output, same_file
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.code import Code, polynomial_of
 from equivsolve.errors import InputError, LimitError
@@ -73,6 +74,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--snippet", choices=[*SYSTEMS, "stim"], help="add the witness as code to paste"
     )
     output.add_argument("--output", metavar="FILE", help="save the result as JSON")
+    output.add_argument(
+        "--certificate", metavar="FILE", help='save a proof of "not equivalent", for verify'
+    )
     output.add_argument("--verbose", action="store_true", help="show relations and phase times")
     parser.epilog = "Exit codes: 0 equivalent, 1 not equivalent, 2 error, 3 unknown."
 
@@ -80,16 +84,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     if args.all:
         return _list_all(args)
-    if args.output is not None:
-        check_output(
-            args.output, chain((args.a, args.b), *args.also, filter(None, (args.allow, args.cost)))
-        )
+    _check_outputs(args)
     pairs: _Pairs = []
+    question: dict[str, Any] = {}
+    started = time.monotonic()
 
     def work() -> Result:
         pairs.extend(_read(args))
         _check_snippet(args.snippet, pairs[0][0])
-        question = _question(args, pairs)
+        question.update(_question(args, pairs))
         question["cost"] = grid(args.cost, (pairs[0][0].n, pairs[0][1].n), Costs)
         question["scheduler"] = args.scheduler
         return solve(*pairs[0], swap=args.swap, fewest_moves=args.fewest_moves, **question)
@@ -98,13 +101,37 @@ def execute(args: argparse.Namespace) -> int:
         result = supervised(args, work)
     except LimitError as error:
         result = unknown(str(error), args.method, Notion(args.notion))
+    obstacle = None
+    if args.certificate is not None:
+        from equivsolve.cli.certificates import certify
+
+        result, obstacle = certify(args, result, pairs, question, time.monotonic() - started)
     report = result_json(result, pairs) if args.json or args.output else {}
+    if args.certificate is not None:
+        report["certificate"] = None if obstacle else args.certificate
     try:
         _print(args, result, pairs, report)
+        if obstacle:
+            note(f"no certificate was written to {args.certificate}: {obstacle}")
+        elif args.certificate is not None and not args.json:
+            print(f"certificate: {args.certificate}", flush=True)
     finally:  # a full or closed stream must not cost the file
         if args.output:
             write_atomically(args.output, json.dumps(report) + "\n")
     return _EXIT[result.status]
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    sources = list(chain((args.a, args.b), *args.also, filter(None, (args.allow, args.cost))))
+    if args.output is not None:
+        check_output(args.output, sources)
+    if args.certificate is not None:
+        try:
+            check_output(args.certificate, sources)
+        except InputError as error:
+            raise InputError("--certificate".join(str(error).rsplit("--output", 1))) from None
+        if args.output is not None and same_file(args.output, args.certificate):
+            raise InputError(f"{args.output}: --output and --certificate need a file each")
 
 
 def _check_snippet(system: str | None, a: Subject) -> None:
@@ -199,7 +226,8 @@ def _meaning(result: Result, witness: Witness, a: Subject) -> Iterator[str]:
 
 
 def _list_all(args: argparse.Namespace) -> int:
-    for flag in ("swap", "cost", "fewest_moves", "snippet", "output", "verbose", "scheduler"):
+    outputs = ("snippet", "output", "certificate", "verbose")
+    for flag in ("swap", "cost", "fewest_moves", *outputs, "scheduler"):
         if getattr(args, flag):
             raise InputError(f"--all does not go with --{flag.replace('_', '-')}")
     count = 0

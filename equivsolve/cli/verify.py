@@ -1,21 +1,26 @@
-"""`equivsolve verify`: check a saved or typed witness, with no search."""
+"""`equivsolve verify`: check a saved or typed witness, or a certificate, with no search."""
 
 import argparse
 import json
+import math
 import os
 import re
+from typing import Any
 
 from equivsolve.algebra.arrays import to_conway
 from equivsolve.algebra.field import field_of
+from equivsolve.checker.guards import FORMAT, MOST_BYTES
 from equivsolve.cli.console import NO, UNKNOWN, YES, note
+from equivsolve.cli.demands import add_demand_options, demands_of, grid
 from equivsolve.cli.inputs import add_input_options, dimension_hint, load_subjects
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.code import Code, polynomial_of
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats.files import decode, read_bytes
-from equivsolve.formats.results import Claim, parse_result
+from equivsolve.formats.results import Claim, claim_in, parse_saved
 from equivsolve.formats.witness_text import parse_integers, parse_permutation
 from equivsolve.paulis import HADAMARD
+from equivsolve.questions.demands import Costs, Demands
 from equivsolve.runtime.limits import phase
 from equivsolve.stabiliser import StabiliserCode
 from equivsolve.subjects.kinds import (
@@ -48,8 +53,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "witness",
         metavar="WITNESS",
-        help="a result saved by solve --output, or a permutation, typed or in a file: "
-        "a list '[2,3,1]' or cycles '(1,2,3)', counting from 1",
+        help="a file saved by solve --output or --certificate, or a permutation, typed or in a "
+        "file: a list '[2,3,1]' or cycles '(1,2,3)', counting from 1",
     )
     parser.add_argument(
         "--also", nargs=2, action="append", default=[], metavar=("A2", "B2"), help="a further pair"
@@ -67,7 +72,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--notion",
         choices=[notion.value for notion in Notion],
-        help="the witness must be of this notion (default: that of a saved result)",
+        help="the witness or certificate must be of this notion (default: that of a saved file)",
     )
     parser.add_argument(
         "--criterion",
@@ -75,6 +80,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="lexicographic",
         help="basis and matphi are the paper's, and walk all the cosets",
     )
+    more = parser.add_argument_group("side constraints, as for solve (coordinates count from 1)")
+    add_demand_options(more)
+    more.add_argument("--cost", metavar="FILE", help="n × n prices; an infinite one forbids")
     parser.epilog = "Exit codes: 0 it holds, 1 it does not, 2 error, 3 a limit ran out."
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_input_options(parser, pair=True)
@@ -83,24 +91,40 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     holds: bool | None
+    what = "witness"
+
+    def work() -> tuple[bool, str, bool | None]:
+        nonlocal what
+        saved = _saved(args)
+        if not isinstance(saved, dict):
+            return _check(args, saved)
+        from equivsolve.cli.certificates import check_certificate
+
+        what = "certificate"
+        return *check_certificate(args, saved), None
+
     try:
-        holds, reason, same_codes = supervised(args, lambda: _check(args))
+        holds, reason, same_codes = supervised(args, work)
     except LimitError as error:
         holds, reason, same_codes = None, str(error), None
     if args.json:
         report = {"format": "equivsolve verification", "version": 1, "holds": holds}
-        report |= {"reason": reason, "criterion": args.criterion, "same_codes": same_codes}
+        criterion = args.criterion if what == "witness" else what
+        report |= {"reason": reason, "criterion": criterion, "same_codes": same_codes}
+        if what == "certificate":
+            report |= {"notion": args.notion, "swap": args.swap}
         print(json.dumps(report))
     else:
-        verdict = {True: "the witness holds", False: "the witness does not hold", None: "unknown"}
+        verdict = {True: f"the {what} holds", False: f"the {what} does not hold", None: "unknown"}
         print(f"{verdict[holds]}: {reason}")
     return UNKNOWN if holds is None else YES if holds else NO
 
 
-def _check(args: argparse.Namespace) -> tuple[bool, str, bool | None]:
+def _check(
+    args: argparse.Namespace, saved: Claim | tuple[str, str]
+) -> tuple[bool, str, bool | None]:
     """Whether the witness holds, why, and whether it was saved for these codes."""
     sources = [(args.a, args.b), *args.also]
-    saved = _saved(args)
     if isinstance(saved, Claim):  # it says how its files were read
         args.notion = args.notion or saved.notion
         args.swap = saved.swapped
@@ -132,6 +156,11 @@ def _check(args: argparse.Namespace) -> tuple[bool, str, bool | None]:
                 return False, reason + _direction_hint(a, b, claim.witness), same_codes
     if args.notion and not is_of_notion(claim.witness, Notion(args.notion), claim.swapped):
         return False, f"it is a map between them, but not of the notion {args.notion}", same_codes
+    shape, images = (firsts[0].n, seconds[0].n), claim.witness.permutation
+    prices = grid(args.cost, shape, Costs)
+    is_priced_out = prices is not None and math.inf in prices[range(shape[0]), images]
+    if is_priced_out or not Demands.stated(shape, **demands_of(args, shape)).hold(images):
+        return False, "it is a map between them, but breaks the side constraints", same_codes
     carried = " and ".join(f"{first} onto {second}" for first, second in names)
     return True, f"it carries {carried}, by {_criterion(args.criterion, firsts)}", same_codes
 
@@ -146,21 +175,31 @@ def _criterion(name: str, firsts: list[Subject]) -> str:
     return GRAPH_CRITERION if isinstance(firsts[0], LookupTable) else STABILISER_CRITERION
 
 
-def _saved(args: argparse.Namespace) -> Claim | tuple[str, str]:
-    """A saved result, or else the text of a permutation and what to call it."""
+def _saved(args: argparse.Namespace) -> Claim | dict[str, Any] | tuple[str, str]:
+    """A saved result, a certificate, or else the text of a permutation and what to call it."""
     text, place = args.witness, "the witness"
     try:
         if text == "-" or os.path.exists(text) or not re.match(r"\s*+([\[(]|[\d\s,-]*+$)", text):
             place = text
+            _check_size(os.path.getsize(text) if os.path.isfile(text) else 0)
             text = decode(read_bytes(text))
         if not text.lstrip().startswith("{"):
             return text, place
+        _check_size(len(text))
+        saved = parse_saved(text)
+        if saved.get("format") == FORMAT:
+            return saved
         if args.swap or (args.scalars, args.frobenius, args.cliffords) != (None, None, None):
             flags = "--scalars, --frobenius, --cliffords and --swap"
             raise InputError(f"{flags} are for a typed permutation")
-        return parse_result(text)
+        return claim_in(saved)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"a witness or certificate has at most {MOST_BYTES:,} bytes, not {size:,}")
 
 
 def _typed(args: argparse.Namespace, given: tuple[str, str], a: Subject, b: Subject) -> Claim:

@@ -72,13 +72,18 @@ class Claim:
     notion: Notion | None = None
 
 
-def parse_result(text: str) -> Claim:
-    """The witness in a saved result."""
+def parse_saved(text: str) -> dict[str, Any]:
+    """The JSON object of a saved result or a certificate."""
     try:
         saved = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not a saved result: {error}") from None
-    if not isinstance(saved, dict) or saved.get("format") != _FORMAT:
+        raise InputError(f"this is not a saved result or certificate: {error}") from None
+    return saved if isinstance(saved, dict) else {}
+
+
+def claim_in(saved: dict[str, Any]) -> Claim:
+    """The witness in a saved result."""
+    if saved.get("format") != _FORMAT:
         raise InputError("this is not a result saved by equivsolve solve")
     if saved.get("version") != _VERSION:
         version = str(saved.get("version"))[:20]

@@ -66,7 +66,7 @@ def _coordinate(sides: Comparison, colours: Array) -> int:
     mine = colours[: sides.n]
     sizes = np.bincount(mine)[mine]
     if sizes.max() == 1:
-        raise Equivalent
+        raise Equivalent("they lead to a map between the codes")
     if sides.allowed is not None:
         counts = _possible(sides, colours).sum(axis=1)
         if (bound := np.flatnonzero(2 * counts <= sizes)).size:

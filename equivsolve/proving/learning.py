@@ -1,4 +1,4 @@
-"""A refutation by clauses, for side constraints: dependences among columns, then a solver's DRUP."""
+"""A refutation by clauses, for side constraints: dependences among columns, then DRUP steps."""
 
 from collections.abc import Iterator
 from itertools import combinations, product

@@ -6,11 +6,20 @@ from functools import partial
 from typing import Any
 
 from equivsolve.algebra.field import field_of
-from equivsolve.checker.check import FORMAT, MOST_BYTES, MOST_STEPS, VERSION
+from equivsolve.checker.check import check
 from equivsolve.checker.claim import Case, Claim, cases, digest
 from equivsolve.checker.comparison import Comparison
 from equivsolve.checker.field import Field
-from equivsolve.checker.guards import MOST_WORK, Differ, Meter, TooMuch
+from equivsolve.checker.guards import (
+    FORMAT,
+    MOST_BYTES,
+    MOST_STEPS,
+    MOST_WORK,
+    VERSION,
+    Differ,
+    Meter,
+    TooMuch,
+)
 from equivsolve.errors import LimitError
 from equivsolve.proving.branching import crowded, refutation
 from equivsolve.proving.learning import by_clauses
@@ -24,21 +33,31 @@ _SEARCH = 100  # a search may take so many times the effort that went into one r
 
 
 def certificate(claim: Claim) -> str:
-    """The text of a certificate. `LimitError` if none is found, `Equivalent` if none exists."""
-    field = Field(claim.q, Meter(checkpoint), field_of(claim.q).polynomial)
+    """The text of a certificate, which has passed the checker.
+
+    Raises `LimitError` if none is found, and `Equivalent` if the claim turns out to be false.
+    """
+    polynomial = field_of(claim.q).polynomial  # which spares the writer the import of galois
     try:
         with phase("writing the certificate"):
-            every = cases(claim, field)
+            every = cases(claim, Field(claim.q, Meter(checkpoint), polynomial))
             proofs = [_proof(claim, case) for case in every]
+            written = {
+                "format": FORMAT,
+                "version": VERSION,
+                "notion": claim.notion,
+                "swap": claim.swap,
+                "pairs": len(claim.sources),
+                "constrained": bool(claim.blocks) or claim.allowed is not None,
+                "sha256": digest(claim, every[0]),
+                "cases": proofs,
+            }
+            text = json.dumps(written, separators=(",", ":")) + "\n"
+            if len(text) > MOST_BYTES or any(len(proof["steps"]) > MOST_STEPS for proof in proofs):
+                raise TooMuch("it is too long")
+            check(claim, json.loads(text), Field(claim.q, Meter(checkpoint), polynomial))
     except TooMuch as error:
-        raise LimitError(f"no proof was found within the checker's limits: {error}") from None
-    head = {"format": FORMAT, "version": VERSION, "notion": claim.notion, "swap": claim.swap}
-    head |= {"pairs": len(claim.sources)}
-    head |= {"constrained": bool(claim.blocks) or claim.allowed is not None}
-    body = {"sha256": digest(claim, every[0]), "cases": proofs}
-    text = json.dumps(head | body, separators=(",", ":")) + "\n"
-    if len(text) > MOST_BYTES or any(len(proof["steps"]) > MOST_STEPS for proof in proofs):
-        raise LimitError("the proof that was found is longer than the checker accepts")
+        raise LimitError(f"no proof was found within the checker's limits ({error})") from None
     return text
 
 
@@ -60,9 +79,10 @@ def _tree(sides: Comparison, steps: Steps, symmetry: Symmetry) -> list[Any]:
         if crowd := crowded(sides, colours):
             return [["crowded", crowd]]
         # Clauses pay where the constraints leave few images; elsewhere profiles do better.
-        if sides.allowed is not None and 2 * sides.allowed.sum() <= sides.allowed.size:
-            if node := _within(sides, _SEARCH * effort, partial(by_clauses, sides, colours)):
-                return [node]
+        is_tight = sides.allowed is not None and 2 * sides.allowed.sum() <= sides.allowed.size
+        learn = partial(by_clauses, sides, colours)
+        if is_tight and (node := _within(sides, _SEARCH * effort, learn)):
+            return [node]
         for _ in steps.widen(effort):
             sides.refined(sides.start)
         search = partial(refutation, sides, symmetry, sides.start)
@@ -81,5 +101,3 @@ def _within(sides: Comparison, work: int, search: Callable[[], Any]) -> list[Any
         return []
     finally:
         sides.meter.limit = MOST_WORK
-
-

@@ -1,0 +1,119 @@
+"""A certificate is written exactly for the pairs that brute force finds inequivalent."""
+
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from brute import all_words, small_pairs, witness_set
+from proofs import comparison, proved, random_demands, refusal
+
+from equivsolve import Code, LookupTable, StabiliserCode, Witness, instances, read_code
+from equivsolve.bench.manifest import read_suite
+from equivsolve.paulis import CLIFFORDS
+from equivsolve.proving import branching, steps
+from equivsolve.proving.claims import claim_of
+from equivsolve.proving.learning import by_clauses
+
+SUITE = read_suite(instances.SUITE, ["core", "hard", "constraints"])
+NOTIONS = [(2, 7, "permutation"), (3, 5, "permutation"), (3, 5, "monomial"), (5, 4, "monomial")]
+NOTIONS += [(4, 4, "monomial"), (4, 4, "semilinear")]
+
+
+@pytest.fixture(params=["all rules", "tree alone"])
+def rules(request, monkeypatch):
+    """Small codes seldom need a tree, so the second run takes no steps, and always a group."""
+    if request.param == "tree alone":
+        monkeypatch.setattr(steps.Steps, "widen", lambda self, effort: iter(()))
+        monkeypatch.setattr(branching, "_WORTH_A_GROUP", 0)
+
+
+@pytest.mark.parametrize(("q", "n", "notion"), NOTIONS)
+def test_linear_codes(q, n, notion, rules):
+    rng, outcomes = np.random.default_rng(q * n), set()
+    for turn in range(24):
+        pairs = small_pairs(rng, q, n, notion, 1 + turn % 2)
+        swap = turn % 4 == 3
+        if swap:
+            (a, b), (c, d) = pairs
+            pairs = [(a, d), (c, b)]
+        maps = witness_set(pairs, notion) | (
+            witness_set([(a, b), (c, d)], notion) if swap else set()
+        )
+        demands, hold = random_demands(rng, n) if turn % 3 == 0 else ({}, lambda p: True)
+        outcomes.add(exists := any(hold(w.permutation) for w in maps))
+        assert (proved(claim_of(pairs, notion, swap, **demands)) is None) == exists
+    assert outcomes == {True, False}
+
+
+def test_every_frobenius_power_is_a_case():
+    a = Code.from_generator([[1, 0, 1, 1, 1], [0, 1, 1, 2, 3]], 8)
+    for power in (1, 2):
+        pairs = [(a, Witness(range(5), None, power).apply(a))]
+        fix = [(i, i) for i in range(5)]
+        assert proved(claim_of(pairs, "monomial", fix=fix))
+        assert not proved(claim_of(pairs, "semilinear", fix=fix))
+
+
+@pytest.mark.parametrize(
+    ("notion", "swap"), [("permutation", False), ("permutation", True), ("local-clifford", False)]
+)
+def test_stabiliser_codes(notion, swap, rules):
+    rng, n, outcomes = np.random.default_rng(1), 3, set()
+    choices = [("XZ",) * n, ("ZX",) * n][: 1 + swap]
+    choices = list(product(CLIFFORDS, repeat=n)) if notion == "local-clifford" else choices
+    for turn in range(12):
+        a, b = (StabiliserCode.from_matrix(rng.integers(2, size=(2, 2 * n))) for _ in "ab")
+        if turn % 2:
+            turned = [("XZ",) * n, ("ZX",) * n, ("YZ", "XZ", "ZY")][turn % 3]
+            b = Witness(rng.permutation(n), cliffords=turned).apply(a)
+        demands, hold = random_demands(rng, n) if turn % 5 == 0 else ({}, lambda p: True)
+        maps = product(filter(hold, permutations(range(n))), choices)
+        outcomes.add(exists := any(Witness(p, cliffords=c).apply(a) == b for p, c in maps))
+        assert (proved(claim_of([(a, b)], notion, swap, **demands)) is None) == exists
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("notion", ["ccz", "ea"])
+def test_functions(notion):
+    rng, outcomes, x = np.random.default_rng(2), set(), np.arange(8)
+
+    def codes(values):
+        rows = (1 + 2 * x + 16 * values) >> np.arange(6)[:, None] & 1
+        return [Code.from_generator(part) for part in (rows, rows[:4])[: 1 + (notion == "ea")]]
+
+    for _ in range(12):
+        f, g = rng.integers(4, size=(2, 8))
+        outcomes.add(exists := bool(witness_set(list(zip(codes(f), codes(g), strict=True)))))
+        claim = claim_of([(LookupTable(f), LookupTable(g))], notion)
+        assert (proved(claim) is None) == exists
+    assert outcomes == {True, False}
+
+
+def test_formulas_by_clauses():
+    outcomes, values = set(), all_words(2, np.eye(6, dtype=np.uint8))
+    for seed in range(8):
+        formula = instances.random_formula(6, 38, seed=seed)
+        literals = np.array(formula)
+        holds = (values[:, abs(literals) - 1] == (literals > 0)).any(axis=2).all(axis=1).any()
+        code, allow = instances.formula_code(formula)
+        claim = claim_of([(code, code)], allow=allow)
+        sides = comparison(claim)
+        node = by_clauses(sides, sides.refined(sides.start))
+        outcomes.add(bool(holds))
+        assert (node is None) == holds
+        assert holds or refusal(claim, [{"steps": [], "tree": [node]}]) is None
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in SUITE if case.expected == "not_equivalent"], ids=lambda c: c.name
+)
+def test_the_suite(case):
+    problem = case.load()
+    claim = claim_of(problem.pairs, problem.notion, problem.swap, allow=problem.allow)
+    assert refusal(claim, proved(claim)["cases"]) is None
+
+
+def test_the_two_ethernet_codes(public):
+    pair = tuple(map(read_code, sorted((public / "aff3ct").glob("10GBPS*.alist"))))
+    assert proved(claim_of([pair]))
