@@ -1,6 +1,12 @@
+import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from worker_tasks import eventually
+
+from equivsolve.runtime.workers import Tethered
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -35,3 +41,23 @@ def file(tmp_path):
         return str(tmp_path / name)
 
     return write
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The address of a Dask cluster on loopback, and the process of one of its two workers."""
+    distributed = pytest.importorskip("distributed")
+    started, contact = [], tmp_path / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    try:
+        for role in ["scheduler --port 0"] + ["worker --nthreads 1 --no-nanny"] * 2:
+            command = [sys.executable, "-m", "dask", *role.split(), "--scheduler-file", contact]
+            started.append(Tethered(command + local, 1, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        eventually(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, started[1].process
+    finally:
+        for process in started:
+            process.stop()

@@ -1,10 +1,11 @@
-"""Find all doubly-even self-dual binary codes of a length: python neighbour_walk.py 24 32
+"""Find all self-dual binary codes of a length: python neighbour_walk.py 30 32
 
 Two such codes are neighbours if they share a subcode of codimension 1, and any two are joined by a
-chain of neighbours. So the walk is over when no class has a new neighbour. The mass formula then
-checks the classes and their groups: the sum of n!/|Aut(C)| must be the number of all such codes.
+chain of neighbours. The mass formula says when the walk is over, and checks the hashes and the
+groups: the sum of n!/|Aut(C)| must come to exactly the number of all such codes.
 """
 
+import heapq
 import sys
 import time
 from math import factorial, prod
@@ -13,14 +14,14 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from equivsolve import Code, automorphisms, classify
+from equivsolve import Code, automorphisms, canonical
 
 
 def neighbours(code, group):
-    """Each even coset gives one neighbour, and one coset from each orbit of the group will do."""
+    """Each even coset gives two neighbours, and one coset from each orbit of the group will do."""
     rows, size = code.generator_matrix(), 2**code.k
     pivots, bits = rows.argmax(axis=1), 2 ** np.arange(code.k)
-    syndromes, moved = bits @ rows, []
+    syndromes, moved = bits @ rows, [np.arange(size)]
     for generator in group.generators:  # it acts linearly on the syndromes
         images = np.zeros(1, int)
         for column in np.take(generator.permutation, pivots):
@@ -32,33 +33,37 @@ def neighbours(code, group):
         word = np.zeros(code.n, rows.dtype)
         word[pivots] = syndrome & bits > 0
         odd = np.flatnonzero(syndrome & bits)  # the rows that are not orthogonal to the word
-        if len(odd) and len(odd) % 2 == 0:
+        for last in (word, word ^ rows[odd[0]]) if len(odd) and len(odd) % 2 == 0 else ():
             new = rows.copy()
             new[odd] ^= rows[odd[0]]
-            new[odd[0]] = word if len(odd) % 4 == 0 else word ^ rows[odd[0]]
+            new[odd[0]] = last
             yield Code.from_generator(new)
 
 
 def walk(n):
-    """One code of each class, with its group."""
-    e8 = Code.from_generator(["11110000", "00111100", "00001111", "01010101"]).generator_matrix()
-    groups, new = {}, [Code.from_generator(np.kron(np.eye(n // 8, dtype=int), e8))]
-    while new:
-        groups |= {code: automorphisms(code) for code in new}
-        candidates = [other for code in new for other in neighbours(code, groups[code])]
-        classes = classify(candidates, against=groups).classes
-        new = [found.representative for found in classes if found.entry is None]
-    return groups
+    """One code of each class, and the mass that they leave unexplained."""
+    missing, classes, waiting = prod(2**i + 1 for i in range(1, n // 2)), {}, []
+    candidates = [Code.from_generator(np.kron(np.eye(n // 2, dtype=int), [1, 1]))]
+    while True:
+        for code in candidates:
+            if (key := canonical(code).hash) not in classes:
+                classes[key], group = code, automorphisms(code)
+                missing -= factorial(n) // group.order
+                heapq.heappush(waiting, (-group.order, key, group))  # the fewest orbits first
+        if missing <= 0 or not waiting:
+            return list(classes.values()), missing
+        _, key, group = heapq.heappop(waiting)
+        candidates = neighbours(classes[key], group)
 
 
 if __name__ == "__main__":
     for n in map(int, sys.argv[1:] or ["24"]):
-        if n not in (8, 16, 24, 32):
-            sys.exit("the length must be 8, 16, 24 or 32")
+        if n not in range(2, 41, 2):
+            sys.exit("the length must be even, from 2 to 40")
         started = time.perf_counter()
-        groups = walk(n)
-        mass = sum(factorial(n) // group.order for group in groups.values())
-        if mass != prod(2**i + 1 for i in range(n // 2 - 1)):
-            sys.exit(f"length {n}: the {len(groups)} classes fail the mass formula")
-        print(f"length {n}: {len(groups)} classes, which satisfy the mass formula")
+        codes, missing = walk(n)
+        if missing:
+            sys.exit(f"length {n}: the {len(codes)} classes fail the mass formula")
+        even = sum(not (code.generator_matrix().sum(axis=1) % 4).any() for code in codes)
+        print(f"length {n}: {len(codes)} classes, {even} doubly-even; the mass formula holds")
         print(f"{time.perf_counter() - started:.1f} s", file=sys.stderr)

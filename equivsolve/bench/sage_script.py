@@ -1,4 +1,4 @@
-"""Time Sage's `is_permutation_equivalent` on the pair in job.json.
+"""Time Sage's `is_permutation_equivalent` on the pair in job.json, or its canonical forms.
 
 This runs in Sage's own interpreter, where equivsolve and numpy may be absent.
 """
@@ -27,6 +27,18 @@ def _decide(matrices: list[tuple[Any, bool]]) -> dict[str, Any]:
     return {"status": "equivalent", "witness": {"permutation": images}}
 
 
+def _forms_a_second(job: dict[str, Any], matrices: list[Any]) -> float:
+    from sage.coding.linear_code import LinearCode
+
+    kind = "permutational" if job["notion"] == "permutation" else "linear"
+    LinearCode(matrices[0][:2]).canonical_representative(kind)  # loads what it needs
+    started, done = time.perf_counter(), 0
+    while done < len(matrices) and time.perf_counter() < started + job["seconds"]:
+        LinearCode(matrices[done]).canonical_representative(kind)
+        done += 1
+    return done / (time.perf_counter() - started)
+
+
 def main() -> None:
     # Sage's modules import each other in circles, and load only after one of these has.
     for name in ("all", "all__sagemath_modules", "all__sagemath_gap", "all__sagemath_groups"):
@@ -35,6 +47,10 @@ def main() -> None:
     from sage.matrix.constructor import matrix
     from sage.rings.finite_rings.finite_field_constructor import GF
 
+    if sys.argv[1:] == ["forms"]:
+        job = json.load(sys.stdin)
+        print(_forms_a_second(job, [matrix(GF(job["q"]), rows) for rows in job["codes"]]))
+        return
     job = json.loads(Path("job.json").read_text())
     q, p = job["q"], job["p"]
     field = GF(q) if q == p else GF(q, "a", modulus=job["polynomial"])

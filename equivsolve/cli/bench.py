@@ -60,12 +60,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SEEDS",
         help="instead of a suite: short codes, 500 or 500-999",
     )
+    add("--canon", action="store_true", help="instead of a suite: canonical forms a second")
     add("--json", action="store_true", help="print the report as JSON")
 
 
 def execute(args: argparse.Namespace) -> int:
     if args.sweep:
         return _sweep(args)
+    if args.canon:
+        return _canon(args)
     if os.name != "posix":
         raise InputError("bench needs process groups: run it on Linux, macOS or WSL")
     cases = read_suite(args.suite, args.tier, args.case)
@@ -127,6 +130,25 @@ def _sweep(args: argparse.Namespace) -> int:
                 f"{one.seconds:7.2f} s  seed {one.seed}, {one.question}: {one.about}, {one.outcome}"
             )
     return NO if outcomes["wrong"] else YES
+
+
+def _canon(args: argparse.Namespace) -> int:
+    from equivsolve.bench.forms import FAMILIES, codes_a_second
+
+    limit, rates = args.peer_time_limit or args.time_limit, {}
+    for family in FAMILIES:
+        show_progress(family)
+        rates[family] = found = codes_a_second(family, limit, args.sage_python or sys.executable)
+        show_progress("")
+        if not args.json:
+            ours = found.pop("equivsolve")
+            print(f"{family}: {ours:,.0f} codes a second")
+            for peer, rate in found.items():
+                ratio = f"{rate:,.1f}; ours ÷ that = {ours / rate:,.1f}" if rate else "timeout"
+                print(f"  {peer}: {ratio}", flush=True)
+    if args.json:
+        print(json.dumps({"version": 1, "codes_a_second": rates}))
+    return YES
 
 
 def _solvers(args: argparse.Namespace, workers: Workers) -> list[Solver]:

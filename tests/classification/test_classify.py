@@ -10,7 +10,16 @@ import numpy as np
 import pytest
 from brute import random_map, small_matrix, small_pairs, witness_set
 
-from equivsolve import Code, InputError, LimitError, automorphisms, classify, read_codes, verify
+from equivsolve import (
+    Code,
+    InputError,
+    LimitError,
+    automorphisms,
+    canonical,
+    classify,
+    read_codes,
+    verify,
+)
 from equivsolve.classification import dispatch, rounds, sifting
 from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code, self_dual_code
 from equivsolve.levels.listing import Lister
@@ -26,6 +35,12 @@ EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 @pytest.fixture
 def small_tasks(monkeypatch):
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
+
+
+@pytest.fixture
+def in_pairs(monkeypatch):
+    """As if the codes were too large for a batch of forms."""
+    monkeypatch.setattr(rounds, "may_be_short", lambda code: False)
 
 
 def partition(result, codes, notion="permutation"):
@@ -74,8 +89,10 @@ def copies(originals, times, notion="permutation"):
 def test_mixed_collections_agree_with_brute_force(notion, sizes, monkeypatch):
     codes = collection(np.random.default_rng(1), sizes, notion, 12)
     expected = by_brute_force(codes, notion)
-    for weight in (256.0, 4.0):
+    for weight, share in [(256.0, 1), (0.5, 1), (4.0, 0.5), (256.0, 0), (4.0, 0)]:
         monkeypatch.setattr(rounds, "_TASK_WEIGHT", weight)
+        lot = np.random.default_rng(0)
+        monkeypatch.setattr(rounds, "may_be_short", lambda _, s=share, r=lot: r.random() < s)
         result = classify(codes, notion=notion, jobs=1)
         assert (partition(result, codes, notion), result.undecided) == (expected, ())
     monkeypatch.setattr(sifting, "fingerprint", lambda part, rung: 0)  # the solver alone
@@ -133,7 +150,7 @@ def weighted_points(seed):
         (lambda seed: random_code(4, 2, 1009, seed=seed), "monomial"),
     ],
 )
-def test_codes_that_look_alike_are_not_compared_in_pairs(draw, notion, monkeypatch):
+def test_codes_that_look_alike_are_not_compared_in_pairs(draw, notion, monkeypatch, in_pairs):
     codes, _ = copies([draw(seed) for seed in range(20)], 2, notion)
     calls = count_calls(monkeypatch, sifting, "_compare")
     classes = partition(classify(codes, notion=notion, jobs=1), codes, notion)
@@ -141,7 +158,7 @@ def test_codes_that_look_alike_are_not_compared_in_pairs(draw, notion, monkeypat
     assert calls.total() < 3 * len(codes)  # pair by pair it would be ten times
 
 
-def test_the_last_rung_splits_a_large_bucket(monkeypatch):
+def test_the_last_rung_splits_a_large_bucket(monkeypatch, in_pairs):
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
     codes, _ = copies([random_code(10, 4, seed=seed) for seed in range(40)], 2)
     expected = partition(classify(codes, jobs=1), codes)
@@ -152,7 +169,7 @@ def test_the_last_rung_splits_a_large_bucket(monkeypatch):
     assert calls.total() < 700  # of about 1600 pairs
 
 
-def test_a_large_bucket_is_spread_over_tasks_and_stays_linear(monkeypatch):
+def test_a_large_bucket_is_spread_over_tasks_and_stays_linear(monkeypatch, in_pairs):
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 16.0)
     codes, expected = copies([random_code(12, 5, seed=3)], 200)
     calls = count_calls(monkeypatch, sifting, "_compare")
@@ -161,7 +178,7 @@ def test_a_large_bucket_is_spread_over_tasks_and_stays_linear(monkeypatch):
     assert (calls.total(), max(sizes)) == (199, 16)
 
 
-def test_the_levels_of_a_code_are_listed_once(monkeypatch):
+def test_the_levels_of_a_code_are_listed_once(monkeypatch, in_pairs):
     codes, _ = copies([doubly_even_code(24, seed=seed) for seed in range(6)], 3)
     calls = count_calls(
         monkeypatch, Lister, "_extend", lambda self, _: (self.space.rows.tobytes(), self.reach)
@@ -169,6 +186,19 @@ def test_the_levels_of_a_code_are_listed_once(monkeypatch):
     classify(codes, jobs=1)
     assert len(calls) >= len(codes)
     assert set(calls.values()) == {1}
+
+
+def test_a_catalogue_of_hashes_and_codes():
+    known = [random_code(10, 4), random_code(70, 6), random_code(11, 4), random_code(12, 4)]
+    against = [canonical(known[0]).hash, canonical(known[1]).hash, known[2], known[0]]
+    codes = [disguise(code) for code in known]
+    result = classify(codes, against=against, jobs=1)
+    assert [found.entry for found in result.classes] == [3, 1, 2, None]
+    assert classify(codes, against=against[:2], jobs=1).classes[0].entry == 0
+    starved = classify(codes, against=against, time_limit=0, jobs=1)
+    assert [(u.code, u.in_catalogue) for u in starved.undecided] == [(1, True)]
+    with pytest.raises(InputError, match="needs v1:monomial:"):
+        classify(codes, against=against, notion="monomial")
 
 
 def test_a_catalogue(small_tasks):
@@ -184,7 +214,7 @@ def test_a_catalogue(small_tasks):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_limits_never_split_or_merge_in_silence(seed, small_tasks, monkeypatch):
+def test_limits_never_split_or_merge_in_silence(seed, small_tasks, monkeypatch, in_pairs):
     rng = np.random.default_rng(seed)
     originals = [random_code(10, 4, seed=s) for s in range(3)] + [self_dual_code(10)]
     codes, expected = copies(originals, 8)
@@ -216,7 +246,7 @@ def test_limits_never_split_or_merge_in_silence(seed, small_tasks, monkeypatch):
             assert any(code == found.members[0] and known for code, _, known in listed)
 
 
-def test_a_time_limit_leaves_only_the_pairs_that_invariants_cannot_split():
+def test_a_time_limit_leaves_only_the_pairs_that_invariants_cannot_split(in_pairs):
     codes, _ = copies([doubly_even_code(40, seed=seed) for seed in range(3)], 2)
     result = classify(codes, time_limit=0)
     assert len(result.classes) == 6
@@ -279,8 +309,8 @@ def test_published_group_orders(public):
 
 
 def test_the_neighbour_walk():
-    command = [sys.executable, EXAMPLES / "neighbour_walk.py", "16", "24"]
+    command = [sys.executable, EXAMPLES / "neighbour_walk.py", "18", "24"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == (
-        "length 16: 2 classes, which satisfy the mass formula\n"
-        "length 24: 9 classes, which satisfy the mass formula\n"
+        "length 18: 9 classes, 0 doubly-even; the mass formula holds\n"
+        "length 24: 55 classes, 9 doubly-even; the mass formula holds\n"
     )

@@ -15,7 +15,6 @@ from equivsolve import Witness, classify, read_code, read_codes, verify, write_c
 from equivsolve.classification import dispatch, rounds
 from equivsolve.formats import codes_text
 from equivsolve.instances import disguise, random_code, self_dual_code
-from equivsolve.runtime.workers import Tethered
 
 A, B, C = random_code(12, 5), random_code(12, 5, seed=1), random_code(8, 3, 3)
 
@@ -179,45 +178,18 @@ def test_killed_runs_resume_to_the_same_report(large, tmp_path, run):
     assert code == 0 and sum(map(len, members(out))) == len(large[1])
 
 
-def test_a_cluster_that_loses_a_worker(large, tmp_path, monkeypatch):
-    pytest.importorskip("distributed")
+def test_a_cluster_that_loses_a_worker(large, tmp_path, monkeypatch, cluster):
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 32.0)
-    started, contact = [], tmp_path / "scheduler.json"
-
-    def dask(*arguments):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        command = [
-            sys.executable,
-            "-m",
-            "dask",
-            *arguments,
-            "--scheduler-file",
-            str(contact),
-            *local,
-        ]
-        started.append(Tethered(command, 1, cwd=tmp_path, stderr=subprocess.DEVNULL))
+    address, worker = cluster
 
     def record_and_kill(key, outcomes, record=dispatch._record):
         if any(outcome.links for outcome in outcomes):  # the comparisons are under way
-            started[1].process.kill()
+            worker.kill()
         return record(key, outcomes)
 
     monkeypatch.setattr(dispatch, "_record", record_and_kill)
-    try:
-        dask("scheduler", "--port", "0")
-        for _ in range(2):
-            dask("worker", "--nthreads", "1", "--no-nanny")
-        eventually(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        from distributed import Client
-
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        result = classify(large[1], scheduler=address, journal=tmp_path / "log")
-        assert started[1].process.poll() == -signal.SIGKILL
-    finally:
-        for process in started:
-            process.stop()
+    result = classify(large[1], scheduler=address, journal=tmp_path / "log")
+    assert worker.poll() == -signal.SIGKILL
     assert result == classify(large[1], jobs=1)
 
 

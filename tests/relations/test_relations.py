@@ -12,11 +12,14 @@ from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
 from equivsolve.instances import (
+    bch_code,
     bicycle_codes,
     disguise,
     doubly_even_code,
+    generalised_reed_solomon_code,
     near_miss,
     random_code,
+    reed_muller_code,
     self_dual_code,
 )
 from equivsolve.levels.sampling import Sampler
@@ -226,3 +229,45 @@ def test_classes_of_columns(q, scaled):
             alike = (multiples[:, :, :, None] == rows[:, None, :]).all(axis=1).any(axis=0)
             assert np.array_equal(first[:, None] == first, alike)
             assert np.array_equal(logs < 0, ~rows.any(axis=0))
+
+
+def _structured():
+    field = field_of(16)
+    binary = random_code(12, 5).generator_matrix()
+    yield generalised_reed_solomon_code(12, 5, 16), "monomial"
+    yield generalised_reed_solomon_code(11, 8, 13), "monomial"
+    yield reed_muller_code(2, 5), "permutation"
+    yield reed_muller_code(2, 6), "permutation"
+    yield bch_code(31, 5), "permutation"
+    yield Code.from_generator(field.multiply(binary, np.arange(1, 13)), 16), "monomial"
+
+
+def test_each_derived_space_moves_with_the_witness():
+    """On codes that are structured enough for the algebraic steps to apply."""
+    rng, seen = np.random.default_rng(0), set()
+    for code, notion in _structured():
+        move = random_map(rng, code.q, code.n, notion)
+        a, b = (Side.of([one], notion == "monomial") for one in (code, move.apply(code)))
+        for mine, theirs in every_step(a, b, most=120):
+            assert mine.fact == theirs.fact
+            for left, right in zip(mine.relations, theirs.relations, strict=True):
+                source, target = Node(a.colours, [left]), Node(b.colours, [right])
+                for i in range(3):
+                    source, target = source.fix(i), target.fix(move.permutation[i])
+                    assert np.array_equal(target.colours[list(move.permutation)], source.colours)
+                seen.add(type(left).__name__)
+        seen |= {str(part) for recipe in a.spaces for part in recipe}
+    assert seen >= {"CosetLabels"}, seen
+    assert not seen
+
+
+@pytest.mark.parametrize(("small", "q"), [(2, 4), (2, 8), (3, 9)])
+@pytest.mark.parametrize("notion", ["permutation", "monomial", "semilinear"])
+def test_codes_over_a_subfield_against_brute_force(small, q, notion):
+    rng, n = np.random.default_rng(q), 4 if notion == "permutation" or q == 4 else 3
+    for _ in range(8):
+        first, second = (Code.from_generator(small_matrix(rng, small, n), q) for _ in range(2))
+        a = random_map(rng, q, n, notion).apply(first)
+        b = random_map(rng, q, n, "monomial").apply(first if rng.random() < 0.6 else second)
+        assert solve(a, b, notion=notion).witness in (witness_set([(a, b)], notion) or {None})
+        assert automorphisms(a, notion=notion).order == len(witness_set([(a, a)], notion))

@@ -11,6 +11,7 @@ from equivsolve import (
     LookupTable,
     Witness,
     automorphisms,
+    canonical,
     classify,
     read_codes,
     solve,
@@ -139,3 +140,13 @@ def test_the_verifier_wants_an_invertible_map_that_fits_the_permutation():
 def test_refusals(call, cause):
     with pytest.raises(InputError, match=cause):
         call(LookupTable([0, 1]))
+
+
+@pytest.mark.parametrize("notion", ["ccz", "ea"])
+def test_hashes_against_brute_force(notion):
+    drawn, answers = list(tables(2, 6)), set()
+    for seed, a in enumerate(drawn):
+        b = disguise_function(a if seed % 3 == 0 else drawn[seed - 2], seed=seed)
+        answers.add(same := a.n == b.n and bool(brute(a, b, notion)))
+        assert (canonical(a, notion=notion) == canonical(b, notion=notion)) == same
+    assert answers == {True, False}

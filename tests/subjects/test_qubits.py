@@ -13,6 +13,7 @@ from equivsolve import (
     StabiliserCode,
     Witness,
     automorphisms,
+    canonical,
     classify,
     solve,
     verify,
@@ -212,3 +213,16 @@ def test_ways_to_make_a_code():
 def test_refusals(call, cause):
     with pytest.raises(InputError, match=cause):
         call(paulis(["XX", "ZZ"]))
+
+
+@pytest.mark.parametrize(
+    ("notion", "swap"), [("permutation", False), ("permutation", True), (LC, False)]
+)
+def test_hashes_against_brute_force(notion, swap):
+    answers = set()
+    for a, b in pairs(7, [2, 3, 3, 4] * 8 if notion != LC else [2, 3] * 12, notion):
+        first, second = (canonical(code, notion=notion, swap=swap) for code in (a, b))
+        answers.add(same := bool(brute(a, b, notion, swap)))
+        assert (first.hash == second.hash) == (first.code == second.code) == same
+        assert verify(a, first.code, first.witness)
+    assert answers == {True, False}

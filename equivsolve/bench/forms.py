@@ -1,0 +1,119 @@
+"""Canonical forms a second, beside graph tools on the lightest spanning words, and beside Sage.
+
+A graph tool is charged for our own compiled listing of the words and for its labelling. Building
+its graphs, and reading and writing them, is free. We are charged for all from matrix to hash.
+"""
+
+import json
+import shutil
+import subprocess
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from equivsolve.canon.forms import short_forms
+from equivsolve.canon.short_levels import INNER, binary_levels, general_levels
+from equivsolve.code import Code, compact, supplied
+from equivsolve.instances import disguise, doubly_even_code, random_code
+from equivsolve.runtime.jit import Array
+from equivsolve.witness import Notion
+
+FAMILIES: dict[str, tuple[Callable[[int], Code], Notion, int]] = {
+    "random [24,12]": (lambda seed: random_code(24, 12, seed=seed), Notion.PERMUTATION, 4000),
+    "doubly-even [32,16]": (lambda seed: doubly_even_code(32, seed=seed), Notion.PERMUTATION, 60),
+    "doubly-even [40,20]": (lambda seed: doubly_even_code(40, seed=seed), Notion.PERMUTATION, 300),
+    "ternary [12,6]": (lambda seed: random_code(12, 6, 3, seed=seed), Notion.MONOMIAL, 4000),
+}
+_LABELG = {"nauty": [], "sparse nauty": ["-S"], "Traces": ["-t"]}
+_RUNS = 3  # the best counts, which leaves out loading
+
+
+def codes_a_second(family: str, limit: float, sage: str) -> dict[str, float]:
+    """For equivsolve, and for each peer that is installed and finishes within the limit."""
+    draw, notion, count = FAMILIES[family]
+    codes = [disguise(draw(seed), notion=notion, seed=seed) for seed in range(count)]
+    if not all(short_forms(codes, notion)):
+        raise RuntimeError("a code of the benchmark was left out of its batch")
+    seconds = {"equivsolve": _best(lambda: short_forms(codes, notion))}
+    listing, words = _listed(codes)
+    points = codes[0].n * (codes[0].q - 1)
+    seconds |= {peer: listing + own for peer, own in _graph_tools(words, points, limit)}
+    rates = {name: count / total for name, total in seconds.items()}
+    return rates | _sage(codes[:100], notion, limit, sage)
+
+
+def _best(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(_RUNS):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def _listed(codes: list[Code]) -> tuple[float, list[Array]]:
+    """The time for listing, and for each code the points on each word: (coordinate, symbol)."""
+    spaces, n = [compact(code)[0] for code in codes], codes[0].n
+    places, room = np.arange(n, dtype=np.uint64), 1 << 15
+    if codes[0].q == 2:
+        packed = [(space.rows.astype(np.uint64) << places).sum(axis=1) for space in spaces]
+        found, bits = np.zeros((3, room), np.uint64), np.zeros((3, 64), np.uint64)
+        tools = found[2, : 1 << INNER], found[0], bits, found[1]
+        words = [found[1, : binary_levels(rows, *tools), None] >> places & 1 > 0 for rows in packed]
+        return _best(lambda: [binary_levels(rows, *tools) for rows in packed]), words
+    every, numbers = np.zeros((room + n, n), spaces[0].rows.dtype), np.zeros((2, room), np.int64)
+    tables, more = spaces[0].field.tables, (every, numbers[0], every[room:], numbers[1])
+    lines = (every[numbers[1, : general_levels(tables, s.rows, *more)]] for s in spaces)
+    words = [np.block([[w == 1, w == 2], [w == 2, w == 1]]) for w in lines]
+    pairs = np.tile(np.eye(n, dtype=bool), 2)  # each joins the two points of a coordinate
+    seconds = _best(lambda: [general_levels(tables, space.rows, *more) for space in spaces])
+    return seconds, [np.vstack([pairs, each]) for each in words]
+
+
+def _graph_tools(words: list[Array], points: int, limit: float) -> Iterator[tuple[str, float]]:
+    labelg, copyg = (shutil.which(p) or shutil.which(f"nauty-{p}") for p in ("labelg", "copyg"))
+    if labelg and copyg:
+        graphs = b"".join(map(_graph6, words))
+
+        def run(*command: str) -> float:
+            options: dict[str, Any] = {"stdout": subprocess.DEVNULL, "timeout": limit}
+            return _best(lambda: subprocess.run(command, input=graphs, check=True, **options))
+
+        free = run(copyg, "-q")
+        for peer, flags in _LABELG.items():
+            with suppress(subprocess.TimeoutExpired):
+                yield peer, max(0.0, run(labelg, "-q", f"-f{'a' * points}", *flags) - free)
+    with suppress(ImportError):
+        import igraph
+
+        made = [igraph.Graph(sum(w.shape), np.argwhere(w) + np.array([points, 0])) for w in words]
+        coloured = [(g, [0] * points + [1] * (g.vcount() - points)) for g in made]
+        yield "bliss", _best(lambda: [g.canonical_permutation(color=c) for g, c in coloured])
+
+
+def _graph6(words: Array) -> bytes:
+    size, points = sum(words.shape), words.shape[1]
+    matrix = np.zeros((size, size), np.uint8)
+    matrix[points:, :points] = words
+    bits = matrix[np.tri(size, k=-1, dtype=bool)]
+    sixes = np.pad(bits, (0, -len(bits) % 6)).reshape(-1, 6) @ (1 << np.arange(5, -1, -1))
+    head = [size] if size < 63 else [63, size >> 12, size >> 6 & 63, size & 63]
+    return bytes((np.concatenate([head, sixes]) + 63).astype(np.uint8)) + b"\n"
+
+
+def _sage(codes: list[Code], notion: Notion, limit: float, python: str) -> dict[str, float]:
+    """Sage goes on for a tenth of the limit. If not even one code gets done, its rate is 0."""
+    rows = [supplied(code).rows.tolist() for code in codes]
+    job = {"q": codes[0].q, "notion": notion, "codes": rows, "seconds": limit / 10}
+    command = [python, str(Path(__file__).with_name("sage_script.py")), "forms"]
+    try:
+        done = subprocess.run(
+            command, input=json.dumps(job), capture_output=True, text=True, timeout=limit
+        )
+    except subprocess.TimeoutExpired:
+        return {"Sage": 0.0}
+    return {} if done.returncode else {"Sage": float(done.stdout.split()[-1])}

@@ -1,0 +1,60 @@
+import json
+
+import pytest
+
+from equivsolve import Code, Witness, canonical, read_code, read_codes, verify
+from equivsolve.formats import codes_text, pieces
+from equivsolve.instances import disguise, doubly_even_code, random_code
+
+CODES = [random_code(10, 4, 2 + seed // 20, seed=seed % 15) for seed in range(40)]
+CODES[30:] = [Code.from_check(code.check_matrix(), 3) for code in CODES[30:]]
+
+
+def test_hashes_witnesses_and_output(run, file, tmp_path):
+    source, output = file(codes_text(CODES)), tmp_path / "forms.txt"
+    for _ in range(2):  # the second run replaces the output
+        code, out, _ = run("canon", source, "--notion", "monomial", "--json", "--output", output)
+    listed = json.loads(out)["codes"]
+    assert code == 0 and len(read_codes(output)) == len({entry["hash"] for entry in listed}) < 40
+    forms = {canonical(form, notion="monomial").hash: form for form in read_codes(output)}
+    for given, entry in zip(CODES, listed, strict=True):
+        assert read_code(entry["code"]) == given
+        witness = Witness(entry["permutation"], entry["scalars"], entry["frobenius"])
+        assert verify(given, forms[entry["hash"]], witness)
+
+
+@pytest.mark.parametrize("names", [None, [f"c{i % 30}" for i in range(40)], ["H"] + [None] * 39])
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_file_in_pieces_reads_as_it_does_whole(run, file, monkeypatch, names, jobs):
+    source = file(codes_text(CODES, names))
+    whole = run("canon", source)[:2]
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 300)
+    assert run("canon", source, "--jobs", jobs)[:2] == whole and whole[1].count("\n") == 40
+
+
+def test_an_error_in_a_piece_has_its_place_and_costs_no_other_file(run, file, monkeypatch):
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 300)
+    text = codes_text(CODES)
+    good, bad = file(codes_text(CODES[:1]), "good"), file(text[:-2] + "7\n", "bad")
+    code, out, err = run("canon", good, bad, "--jobs", 1)
+    assert (code, out) == (2, f"{canonical(CODES[0]).hash}  {good}\n")
+    assert f"line {text.count(chr(10))}" in err
+
+
+def test_a_limit_gives_unknown(run, file):
+    source = file(codes_text([doubly_even_code(200), CODES[0]]))
+    code, out, _ = run("canon", source, "--time-limit", 0.5, "--jobs", 1)
+    assert (code, out.split()[0]) == (3, "unknown")
+    code, _, err = run("classify", f"{source}:2", "--against", file(out, "hashes"))
+    assert code == 2 and "line 1: this code has no hash" in err
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_classify_against_saved_hashes(run, file, flags):
+    known = file(codes_text(CODES[:3]), "known")
+    hashes, new = file(run("canon", known, *flags)[1], "hashes"), [disguise(CODES[1]), CODES[25]]
+    arguments = "classify", file(codes_text(new)), "--against", hashes
+    code, out, _ = run(*arguments, "--json")
+    assert (code, [c["entry"] for c in json.loads(out)["classes"]]) == (0, [f"{known}:2", None])
+    code, _, err = run(*arguments, "--notion", "monomial")
+    assert code == 2 and "needs v1:monomial:" in err
