@@ -61,8 +61,8 @@ def certify(
 def check_certificate(args: argparse.Namespace, saved: dict[str, Any]) -> tuple[bool, str]:
     """Whether it holds, and what was proved or what is wrong.
 
-    The file may name the notion and a swap, which the answer then shows. Side constraints weaken
-    the claim, so they come from the command line alone.
+    The file may name the notion and a swap, which the answer then shows. It has no say in how the
+    inputs are read, nor in the side constraints, as either could make a weaker claim of it.
     """
     typed = (args.scalars, args.frobenius, args.cliffords) != (None, None, None)
     if typed or args.criterion != "lexicographic":
@@ -81,15 +81,20 @@ def check_certificate(args: argparse.Namespace, saved: dict[str, Any]) -> tuple[
         return False, "it does not cover --swap"
     if saved.get("pairs") != 1 + len(args.also):
         return False, "it is for another number of pairs; give --also as it was given to solve"
-    args.notion, args.swap = notion, swap
+    options = f"--notion {notion}{' --swap' * swap}"
+    advice = f" (the certificate is for {options})" * (options != "--notion permutation")
     firsts, seconds = zip((args.a, args.b), *args.also, strict=True)
-    sides = load_subjects(args, firsts, "a"), load_subjects(args, seconds, "b")
+    try:
+        sides = load_subjects(args, firsts, "a"), load_subjects(args, seconds, "b")
+    except InputError as error:
+        raise InputError(f"{error}{advice}") from None
+    args.notion, args.swap = notion, swap
     pairs, shape = list(zip(*sides, strict=True)), (sides[0][0].n, sides[1][0].n)
     question = demands_of(args, shape) | {"cost": grid(args.cost, shape, Costs)}
     try:
         claim = _claim(args, pairs, question)
     except InputError as error:
-        return False, f"it is not for these inputs: {error}"
+        return False, f"it is not for the inputs as they were read: {error}{advice}"
     is_constrained = bool(claim.blocks) or claim.allowed is not None
     if saved.get("constrained") is True and not is_constrained:
         return False, "it is for side constraints; give them as they were given to solve"

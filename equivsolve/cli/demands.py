@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 from equivsolve.errors import InputError
-from equivsolve.questions.demands import permitted_images
 from equivsolve.runtime.jit import Array
 
 _RANGE = r"[0-9]{1,9}(?:-[0-9]{1,9})?"
@@ -28,6 +27,7 @@ def add_demand_options(more: Any) -> None:
 
 def demands_of(args: argparse.Namespace, lengths: tuple[int, int]) -> dict[str, Any]:
     """The keyword arguments for `solve` and its kin."""
+    from equivsolve.questions.demands import permitted_images  # verify starts without the search
 
     def sets(flag: str, text: str, pattern: str, example: str) -> list[list[int]]:
         if not re.fullmatch(pattern, text):

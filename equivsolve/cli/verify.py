@@ -20,7 +20,6 @@ from equivsolve.formats.files import decode, read_bytes
 from equivsolve.formats.results import Claim, claim_in, parse_saved
 from equivsolve.formats.witness_text import parse_integers, parse_permutation
 from equivsolve.paulis import HADAMARD
-from equivsolve.questions.demands import Costs, Demands
 from equivsolve.runtime.limits import phase
 from equivsolve.stabiliser import StabiliserCode
 from equivsolve.subjects.kinds import (
@@ -156,13 +155,21 @@ def _check(
                 return False, reason + _direction_hint(a, b, claim.witness), same_codes
     if args.notion and not is_of_notion(claim.witness, Notion(args.notion), claim.swapped):
         return False, f"it is a map between them, but not of the notion {args.notion}", same_codes
-    shape, images = (firsts[0].n, seconds[0].n), claim.witness.permutation
-    prices = grid(args.cost, shape, Costs)
-    is_priced_out = prices is not None and math.inf in prices[range(shape[0]), images]
-    if is_priced_out or not Demands.stated(shape, **demands_of(args, shape)).hold(images):
+    if not _meets_demands(args, claim.witness.permutation):
         return False, "it is a map between them, but breaks the side constraints", same_codes
     carried = " and ".join(f"{first} onto {second}" for first, second in names)
     return True, f"it carries {carried}, by {_criterion(args.criterion, firsts)}", same_codes
+
+
+def _meets_demands(args: argparse.Namespace, images: tuple[int, ...]) -> bool:
+    if not (args.fix or args.forbid or args.block) and args.allow is args.cost is None:
+        return True
+    from equivsolve.questions.demands import Costs, Demands
+
+    shape = len(images), len(images)
+    prices = grid(args.cost, shape, Costs)
+    is_priced_out = prices is not None and math.inf in prices[range(len(images)), images]
+    return not is_priced_out and Demands.stated(shape, **demands_of(args, shape)).hold(images)
 
 
 def _sizes(code: Subject) -> tuple[int, ...]:

@@ -29,7 +29,8 @@ from equivsolve.runtime.limits import checkpoint, phase
 
 _FIRST_EFFORT = 10**7  # in the checker's units of work: some hundredths of a second
 _GROWTH = 4  # so that all the earlier rounds cost less than the last
-_SEARCH = 100  # a search may take so many times the effort that went into one relation
+_SEARCH = 10  # a tree may take so many times the effort that went into one relation
+_LEARNING = 100  # the same for clauses, which no relation would help
 
 
 def certificate(claim: Claim) -> str:
@@ -81,7 +82,7 @@ def _tree(sides: Comparison, steps: Steps, symmetry: Symmetry) -> list[Any]:
         # Clauses pay where the constraints leave few images; elsewhere profiles do better.
         is_tight = sides.allowed is not None and 2 * sides.allowed.sum() <= sides.allowed.size
         learn = partial(by_clauses, sides, colours)
-        if is_tight and (node := _within(sides, _SEARCH * effort, learn)):
+        if is_tight and (node := _within(sides, _LEARNING * effort, learn)):
             return [node]
         for _ in steps.widen(effort):
             sides.refined(sides.start)

@@ -83,14 +83,26 @@ def test_several_codes_and_a_swap(run, file, proof):
     [
         ("XXI\nZZI\n", "XXX\nZZI\n", ["--notion", "local-clifford"]),
         ("XXI\nZZI\n", "XXI\nYZI\n", ["--swap"]),
-        ("0 1 2 3 4 5 6 7\n", "0 1 3 4 5 6 7 2\n", ["--notion", "ccz"]),
+        ("0 1 2 3 4 5 6 7\n", "0 1 3 4 5 6 7 2\n", ["--notion", "ccz", "--matrix", "table"]),
         ("1 1 0\n", "1 1 0 0\n", []),
     ],
 )
 def test_other_inputs(run, file, proof, a, b, options):
     files = file(a, "a"), file(b, "b")
     assert run("solve", *files, *options, "--certificate", proof)[0] == 1
-    assert run("verify", *files, proof)[0] == run("verify", *files, proof, *options)[0] == 0
+    for repeated in (options, options[2:]):
+        assert run("verify", *files, proof, *repeated)[0] == 0
+
+
+def test_a_file_cannot_change_how_the_inputs_are_read(run, file, proof):
+    # Two words of weight 4; as tables, a linear function and the majority.
+    files = file("0 0 0 0 1 1 1 1\n", "a"), file("0 0 0 1 0 1 1 1\n", "b")
+    options = ["--notion", "ccz"]
+    assert run("solve", *files)[0] == 0
+    assert run("solve", *files, *options, "--certificate", proof)[0] == 1
+    assert run("verify", *files, proof, *options)[0] == 0
+    code, out, _ = run("verify", *files, proof)
+    assert code == 1 and " ".join(options) in out
 
 
 def test_infinite_prices_are_side_constraints(run, file, proof):

@@ -9,8 +9,9 @@ from proofs import comparison, proved, random_demands, refusal
 
 from equivsolve import Code, LookupTable, StabiliserCode, Witness, instances, read_code
 from equivsolve.bench.manifest import read_suite
+from equivsolve.checker.guards import Differ
 from equivsolve.paulis import CLIFFORDS
-from equivsolve.proving import branching, steps
+from equivsolve.proving import branching, learning, steps
 from equivsolve.proving.claims import claim_of
 from equivsolve.proving.learning import by_clauses
 
@@ -103,6 +104,39 @@ def test_formulas_by_clauses():
         assert (node is None) == holds
         assert holds or refusal(claim, [{"steps": [], "tree": [node]}]) is None
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(("q", "notion"), [(2, "permutation"), (3, "permutation"), (3, "monomial")])
+def test_clauses_that_are_learnt_from_broken_dependences(q, notion, monkeypatch):
+    monkeypatch.setattr(learning, "_STATED_AT_ONCE", 0)
+    rng, refuted = np.random.default_rng(q), 0
+    for _ in range(40):
+        pairs, allow = small_pairs(rng, q, 5, notion), rng.random((5, 5)) < 0.6
+        if pairs[0][0].k != pairs[0][1].k:
+            continue
+        exists = any(allow[range(5), w.permutation].all() for w in witness_set(pairs, notion))
+        claim = claim_of(pairs, notion, allow=allow)
+        sides = comparison(claim)
+        try:
+            node = by_clauses(sides, sides.refined(sides.start))
+        except Differ:
+            continue
+        if node:
+            assert not exists and refusal(claim, [{"steps": [], "tree": [node]}]) is None
+            refuted += bool(node[1])
+    assert refuted
+
+
+def test_too_few_images():
+    code, allow = Code.from_generator([[1] * 12]), np.ones((12, 12), bool)
+    allow[:8, 7:] = False
+    [proof] = proved(claim_of([(code, code)], allow=allow))["cases"]
+    [(kind, crowd)] = proof["tree"]
+    assert (kind, sorted(crowd)) == ("crowded", list(range(8)))
+    allow[0, 7] = True
+    for named in (crowd, crowd * 2, []):
+        tree = [["crowded", named]]
+        assert refusal(claim_of([(code, code)], allow=allow), [{"steps": [], "tree": tree}])
 
 
 @pytest.mark.parametrize(
