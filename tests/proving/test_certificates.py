@@ -151,3 +151,10 @@ def test_the_suite(case):
 def test_the_two_ethernet_codes(public):
     pair = tuple(map(read_code, sorted((public / "aff3ct").glob("10GBPS*.alist"))))
     assert proved(claim_of([pair]))
+
+
+def test_a_certificate_is_for_the_codes_and_not_for_their_matrices():
+    for name in ("q32-r32", "rook-shrikhande"):
+        pair = tuple(read_code(instances.SUITE / f"{name}.{side}.txt") for side in "ab")
+        checks = tuple(Code.from_check(code.check_matrix()[::-1]) for code in pair)
+        assert proved(claim_of([pair])) == proved(claim_of([checks]))
