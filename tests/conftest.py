@@ -61,3 +61,9 @@ def cluster(tmp_path):
     finally:
         for process in started:
             process.stop()
+
+
+@pytest.fixture
+def in_pairs(monkeypatch):
+    """As if the codes were too large for a batch of forms."""
+    monkeypatch.setattr("equivsolve.classification.rounds.may_be_short", lambda code: False)

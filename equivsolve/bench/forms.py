@@ -28,7 +28,6 @@ FAMILIES: dict[str, tuple[Callable[[int], Code], Notion, int]] = {
     "doubly-even [40,20]": (lambda seed: doubly_even_code(40, seed=seed), Notion.PERMUTATION, 300),
     "ternary [12,6]": (lambda seed: random_code(12, 6, 3, seed=seed), Notion.MONOMIAL, 4000),
 }
-_LABELG = {"nauty": [], "sparse nauty": ["-S"], "Traces": ["-t"]}
 _RUNS = 3  # the best counts, which leaves out loading
 
 
@@ -84,9 +83,10 @@ def _graph_tools(words: list[Array], points: int, limit: float) -> Iterator[tupl
             return _best(lambda: subprocess.run(command, input=graphs, check=True, **options))
 
         free = run(copyg, "-q")
-        for peer, flags in _LABELG.items():
+        colours = f"-f{'a' * points}"  # labelg cannot pass them to Traces, which goes by degrees
+        for peer, *flags in ("nauty", colours), ("sparse nauty", colours, "-S"), ("Traces", "-t"):
             with suppress(subprocess.TimeoutExpired):
-                yield peer, max(0.0, run(labelg, "-q", f"-f{'a' * points}", *flags) - free)
+                yield peer, max(0.0, run(labelg, "-q", *flags) - free)
     with suppress(ImportError):
         import igraph
 

@@ -25,7 +25,7 @@ from equivsolve.errors import InputError, LimitError
 
 COMMANDS = {
     "solve": "decide whether two codes are equivalent, and give a witness",
-    "verify": "check a saved or typed witness",
+    "verify": "check a saved or typed witness, or a certificate",
     "aut": "the automorphism group of a code",
     "classify": "sort many codes into equivalence classes",
     "canon": "a canonical code and a hash that is the same exactly for equivalent codes",

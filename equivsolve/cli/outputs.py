@@ -8,19 +8,19 @@ from equivsolve.errors import InputError
 from equivsolve.formats.files import check_writable, split_source
 
 
-def check_output(output: str, sources: Iterable[str]) -> None:
+def check_output(output: str, sources: Iterable[str], flag: str = "--output") -> None:
     target = os.path.realpath(output)
     if output == "-":
-        raise InputError("--output needs a file, as the report goes to standard output")
+        raise InputError(f"{flag} needs a file, as the report goes to standard output")
     if os.path.isdir(target) or not os.path.isdir(os.path.dirname(target)):
-        raise InputError(f"{output}: --output needs a file in a folder that exists")
+        raise InputError(f"{output}: {flag} needs a file in a folder that exists")
     if any(same_file(split_source(source)[0], output) for source in sources):
-        raise overwriting(output)
+        raise overwriting(output, flag)
     check_writable(output)
 
 
-def overwriting(output: str) -> InputError:
-    return InputError(f"{output}: --output would overwrite a file that this run reads")
+def overwriting(output: str, flag: str = "--output") -> InputError:
+    return InputError(f"{output}: {flag} would overwrite a file that this run reads")
 
 
 def same_file(source: str, output: str) -> bool:

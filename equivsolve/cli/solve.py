@@ -126,10 +126,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
     if args.output is not None:
         check_output(args.output, sources)
     if args.certificate is not None:
-        try:
-            check_output(args.certificate, sources)
-        except InputError as error:
-            raise InputError("--certificate".join(str(error).rsplit("--output", 1))) from None
+        check_output(args.certificate, sources, "--certificate")
         if args.output is not None and same_file(args.output, args.certificate):
             raise InputError(f"{args.output}: --output and --certificate need a file each")
 

@@ -22,6 +22,7 @@ from equivsolve.runtime.jit import Array, scramble
 from equivsolve.runtime.limits import checkpoint
 
 _DEEPEST = 40  # beyond this the search takes over, so that recursion stays shallow
+"""Not for tuning: canonical hashes depend on it."""
 
 
 @dataclass(frozen=True, eq=False)

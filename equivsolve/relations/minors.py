@@ -31,6 +31,7 @@ from equivsolve.runtime.spreading import shares, side_by_side
 _MOST_SETS = 20_000_000
 _LEAST_FIELD = 5  # over a smaller one nearly every row has a zero, and words are cheap
 _RARE_SETS = 4  # for each coordinate: as a rule, enough to tell all coordinates apart
+"""Not for tuning: canonical hashes depend on it."""
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from equivsolve.runtime.limits import require_memory
 
 _BLOCKS = 32  # machine words in a slice: all the slices should stay in the cache
 _SQUARED = 512  # the longest code whose graph is squared
+"""Not for tuning: canonical hashes depend on it."""
 _FIRST_REACH = 3e5
 _LAST_REACH = 5e8  # a pass cannot be interrupted, so it must stay well under a second
 

@@ -54,9 +54,9 @@ def _mark(logs: Array, salts: Array, scratch: Array, marks: Array) -> None:
         for d in range(c):
             count = 0
             for i in range(logs.shape[1]):
-                if logs[c, i] >= 0 and logs[d, i] >= 0:
-                    places[count], ratios[count] = i, (logs[c, i] - logs[d, i]) % order
-                    count += 1
+                ratio, at = logs[c, i] - logs[d, i], unsigned(count)
+                places[at], ratios[at] = i, ratio + order * (ratio < 0)
+                count += (logs[c, i] | logs[d, i]) >= 0
             for a in range(count):
                 forth = back = np.uint64(0)
                 for b in range(count):

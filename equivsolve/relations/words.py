@@ -26,6 +26,7 @@ from equivsolve.runtime.limits import checkpoint
 
 _PIECE = 20_000_000  # entries between two looks at the clock
 _FEW = 6  # fewer words than this say too little to be singled out
+"""Not for tuning: canonical hashes depend on it."""
 _NO_SYMBOLS = np.zeros((0, 0), np.int32)
 
 

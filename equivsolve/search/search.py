@@ -118,7 +118,7 @@ class Search:
         model = Model({first: images.tolist()})
         solver, done = question.solver(model, checkpoint), np.zeros(len(source.colours), bool)
         while not (answer := solver.solve()).refuted:
-            yield Progress(answer.cost) if self._searched == 0 else answer.cost + 2 * CALL
+            yield Progress(answer.cost) if self._searched == 0 else answer.cost + 5 * CALL
             if answer.images is None:
                 continue
             image, self._searched = answer.images[first], self._searched + 1

@@ -248,7 +248,7 @@ def test_the_shipped_manifest_describes_its_files():
     entries = json.loads((instances.SUITE / "manifest.json").read_text())
     cases = read_suite(instances.SUITE)
     for entry, case in zip(entries, cases, strict=True):
-        shapes = {(code.q, code.n, code.k) for code in case.load().codes()}
+        shapes = {(code.q, code.n, code.k) for code in case.load().pairs[0]}
         assert shapes == {(entry["field"], entry["n"], entry["k"])}
     named = {path for case in cases for pair in case.files for path in pair}
     assert named == set(instances.SUITE.glob("*.txt"))

@@ -37,12 +37,6 @@ def small_tasks(monkeypatch):
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
 
 
-@pytest.fixture
-def in_pairs(monkeypatch):
-    """As if the codes were too large for a batch of forms."""
-    monkeypatch.setattr(rounds, "may_be_short", lambda code: False)
-
-
 def partition(result, codes, notion="permutation"):
     """The classes as lists, once every witness has been checked."""
     for found in result.classes:

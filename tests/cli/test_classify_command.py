@@ -69,7 +69,7 @@ def test_bad_files_lose_nothing(folder, run):
     assert run("classify", "missing")[:2] == (2, "")
 
 
-def test_against(folder, run):
+def test_against(folder, run, in_pairs):
     write_code(disguise(B, seed=5), "known")
     code, out, _ = run("classify", "in", "--against", "known", "--json", "--output", "new")
     assert (code, members(out), read_codes("new")) == (0, CLASSES, [A, C])
@@ -88,7 +88,7 @@ def test_against(folder, run):
     )
 
 
-def test_undecided_pairs_are_listed(folder, run):
+def test_undecided_pairs_are_listed(folder, run, in_pairs):
     code, out, _ = run("classify", "in", "--time-limit", 1e-9)
     assert code == 3 and "at most 5 classes" in out
     assert "undecided: in/a.txt:3 and in/a.txt:1: the time limit" in out
@@ -107,7 +107,7 @@ def test_no_input_is_overwritten(folder, run):
     assert Path("in/a.txt").read_text() == before
 
 
-def test_only_the_right_records_are_taken_from_a_journal(tmp_path, monkeypatch):
+def test_only_the_right_records_are_taken_from_a_journal(tmp_path, monkeypatch, in_pairs):
     path, codes = tmp_path / "log", [A, B, disguise(A), disguise(B)]
     expected = classify(codes, journal=path)
     saved = path.read_text()
@@ -141,7 +141,7 @@ def test_only_the_right_records_are_taken_from_a_journal(tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     """A file that takes several tasks in each of several rounds, and its codes."""
-    originals = [random_code(14, 6, seed=seed) for seed in range(80)]
+    originals = [random_code(66, 6, seed=seed) for seed in range(80)]
     originals += [self_dual_code(12, seed=seed) for seed in range(20)]
     codes = [disguise(code, seed=seed) for seed in range(2) for code in originals]
     codes += [disguise(originals[0], seed=seed) for seed in range(320)]

@@ -1,6 +1,5 @@
 """The shipped suite, the paper's examples, and published group orders."""
 
-import json
 from math import factorial
 
 import numpy as np
@@ -20,10 +19,11 @@ from equivsolve import (
     witnesses,
 )
 from equivsolve import instances as families
+from equivsolve.bench.manifest import read_suite
 from equivsolve.groebner.criteria import matphi_criterion
 from equivsolve.instances import SUITE, direct_sum, disguise, quadratic_residue_code
 
-CASES = [c for c in json.loads((SUITE / "manifest.json").read_text()) if c["tier"] != "frontier"]
+CASES = read_suite(SUITE, ["core", "hard", "notions", "css", "sparse", "constraints"])
 
 
 def paper(name):
@@ -32,15 +32,14 @@ def paper(name):
 
 @pytest.mark.parametrize(
     ("case", "backend"),
-    [(case, "sat") for case in CASES] + [(case, "cp") for case in CASES if case["tier"] == "core"],
-    ids=lambda value: value if isinstance(value, str) else value["name"],
+    [(case, "sat") for case in CASES] + [(case, "cp") for case in CASES if case.tier == "core"],
+    ids=lambda value: value if isinstance(value, str) else value.name,
 )
 def test_the_suite(case, backend):
-    names = [(case["a"], case["b"]), *case.get("also", [])]
-    pairs = [(read_code(SUITE / a), read_code(SUITE / b)) for a, b in names]
-    notion = case.get("notion", "permutation")
-    result = solve(*pairs[0], also=pairs[1:], notion=notion, backend=backend)
-    assert result.status == case["expected"]
+    problem = case.load()
+    pairs, options = problem.pairs, {"notion": case.notion, "allow": problem.allow}
+    result = solve(*pairs[0], also=pairs[1:], backend=backend, **options)
+    assert result.status == case.expected
     assert not result or all(verify(a, b, result.witness) for a, b in pairs)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from brute import random_map, small_matrix, small_pairs, witness_set
+from brute import all_words, random_map, small_matrix, small_pairs, witness_set
 
 from equivsolve import Code, automorphisms, solve, witnesses
 from equivsolve.algebra.columns import parallel, series
@@ -26,6 +26,7 @@ from equivsolve.levels.sampling import Sampler
 from equivsolve.parts.fingerprints import RUNGS, fingerprint
 from equivsolve.parts.reduction import take_apart
 from equivsolve.relations.catalogue import first_steps, steps_after
+from equivsolve.relations.derived import AFFINE, LINE
 from equivsolve.relations.side import Side
 from equivsolve.schedule import hints, schedule
 from equivsolve.schedule.methods import METHODS, Method
@@ -156,8 +157,12 @@ def test_misleading_rows_never_give_a_no(monkeypatch):
     )
     monkeypatch.setattr(schedule, "_LEAST_SEARCH", 1e7)
     code = doubly_even_code(16, seed=1)
-    for seed in range(8):
-        assert solve(disguise(code, seed=seed), disguise(code, seed=seed + 100))
+    words = all_words(2, code.generator_matrix())
+    heavy, rng = words[words.sum(axis=1) == 8], np.random.default_rng(0)
+    monkeypatch.setattr(hints.SuppliedRows, "cost", lambda self: 0.0)
+    for _ in range(4):  # rows of the same weights, which no witness carries onto each other
+        a, b = (Code.from_generator(rng.choice(heavy, 16)[:, rng.permutation(16)]) for _ in "ab")
+        assert solve(a, b)
     assert any(hint[0] for [hint], _ in tried)
 
 
@@ -257,8 +262,7 @@ def test_each_derived_space_moves_with_the_witness():
                     assert np.array_equal(target.colours[list(move.permutation)], source.colours)
                 seen.add(type(left).__name__)
         seen |= {str(part) for recipe in a.spaces for part in recipe}
-    assert seen >= {"CosetLabels"}, seen
-    assert not seen
+    assert seen >= {"CosetLabels", "descend", "square", "cubic hull", LINE, AFFINE}
 
 
 @pytest.mark.parametrize(("small", "q"), [(2, 4), (2, 8), (3, 9)])

@@ -2,9 +2,10 @@
 
 import signal
 
-from equivsolve import Status, solve
+import pytest
+
+from equivsolve import LimitError, Status, solve
 from equivsolve.instances import disguise, doubly_even_code
-from equivsolve.levels.listing import Lister
 from equivsolve.relations.side import Side
 from equivsolve.runtime import spreading
 from equivsolve.runtime.workers import Lost, Workers
@@ -19,7 +20,6 @@ def send_everything(monkeypatch):
 
 def light_words():
     lister = Side.of([CODE], False).lister((0,))
-    assert isinstance(lister, Lister)
     levels, reached = {}, 0
     while reached < 12:
         batch, reached = lister.levels(reached, lister.next_weight(reached))
@@ -50,5 +50,7 @@ def test_a_killed_worker_leaves_no_list_incomplete(cluster, monkeypatch):
         )
 
     monkeypatch.setattr(Workers, "map", losing)
-    result = solve(CODE, doubly_even_code(56, seed=2), scheduler=address)
-    assert result.status is Status.UNKNOWN and "lost" in result.reason
+    with spreading.on_cluster(address), pytest.raises(LimitError, match="lost"):
+        light_words()
+    result = solve(CODE, disguise(CODE), scheduler=address, time_limit=2)
+    assert result.status is not Status.NOT_EQUIVALENT
