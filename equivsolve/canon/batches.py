@@ -106,7 +106,7 @@ def _describe(
             arguments[3] = wide(words[1].ctypes.data) + 4 * first if symbols else 0
             arguments[4], arguments[5], arguments[6] = wide(factors.ctypes.data), 0, 1 << 62
             arguments[7], arguments[8] = wide(scratch[0].ctypes.data), wide(scratch[1].ctypes.data)
-            arguments[9] = 1
+            arguments[9] = arguments[10] = 1
         refiner.sizes[number, 0], refiner.sizes[number, 1], refiner.sizes[number, 2] = (
             start,
             -1,

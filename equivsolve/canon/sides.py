@@ -104,7 +104,7 @@ def _from_words(side: Side, recipe: Recipe) -> list[Relation]:
         words = Words(level.coordinates) if plain else Words(*_multiples(side, level))
         relations += words.relations()
         if side.n <= PAIRED:
-            relations.append(Pairs(side.n, words, (0, 2.0**62), sliced=True))
+            relations.append(Pairs(side.n, words, (0, 2.0**62), canonical=True))
     return relations
 
 

@@ -23,7 +23,8 @@ from equivsolve.runtime.limits import require_memory
 
 _BLOCKS = 32  # machine words in a slice: all the slices should stay in the cache
 _SQUARED = 512  # the longest code whose graph is squared
-"""Not for tuning: canonical hashes depend on it."""
+_FEW_COLOURS = 2
+"""These two are not for tuning: canonical hashes depend on them."""
 _FIRST_REACH = 3e5
 _LAST_REACH = 5e8  # a pass cannot be interrupted, so it must stay well under a second
 
@@ -34,10 +35,10 @@ class Pairs(Relation):
     kind, tier = Kind.PAIRS, Tier.COSTLY
 
     def __init__(
-        self, n: int, words: Words, costs: tuple[float, float], *, sliced: bool = False
+        self, n: int, words: Words, costs: tuple[float, float], *, canonical: bool = False
     ) -> None:
-        """Unless `sliced`, the words are counted in whichever way is cheaper."""
-        sliced |= 0.5 * words.width**2 > words.width + n * n / 500
+        """For a `canonical` form the way of counting is fixed, and the nodes too: see `rests`."""
+        sliced = canonical or 0.5 * words.width**2 > words.width + n * n / 500
         require_memory(8 * n * n, "the profiles of pairs")
         scratch = (
             np.empty((n, n), np.uint64),
@@ -45,7 +46,7 @@ class Pairs(Relation):
         )
         self.words, self._arguments = (
             words,
-            (*words.arguments(), *map(int, costs), *scratch, int(sliced)),
+            (*words.arguments(), *map(int, costs), *scratch, int(sliced), int(canonical)),
         )
 
     def arguments(self) -> tuple[int | Array, ...]:
@@ -93,6 +94,12 @@ def pairs_cost(n: int, count: int, width: int) -> float:
 
 
 _pairs_cost = inner_kernel(pairs_cost)
+
+
+@inner_kernel
+def rests(row: Array, depth: int, cells: int) -> bool:
+    """Below the root, a canonical form counts pairs only while the rest has few colours."""
+    return bool(row[FIRST_ARGUMENT + 10]) and depth > 0 and cells > depth + _FEW_COLOURS
 
 
 @lean_kernel

@@ -22,7 +22,7 @@ from equivsolve.relations.base import (
     Relation,
     view,
 )
-from equivsolve.relations.pairs import count_pairs
+from equivsolve.relations.pairs import count_pairs, rests
 from equivsolve.relations.partitions import count_partition
 from equivsolve.relations.projector import count_matrix
 from equivsolve.relations.spectrum import count_cosets
@@ -181,6 +181,8 @@ def _profile(refiner: Refiner, row: Array, colours: Array) -> float:
         return count_cosets(row, refiner.fixed[: refiner.state[DEPTH]], colours, out)
     chosen = _through(refiner, row) if row[WORDS] >= 0 else refiner.chosen[:0]
     if kind == Kind.PAIRS:
+        if rests(row, refiner.state[DEPTH], refiner.state[CELLS]):
+            return 0.0
         return count_pairs(row, chosen, colours, out)
     if kind == Kind.WORDS or (kind == Kind.THROUGH and len(chosen) < row[FIRST_ARGUMENT]):
         return count_words(row, chosen, colours, out)
