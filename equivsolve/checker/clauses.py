@@ -9,9 +9,10 @@ from collections import defaultdict
 import numpy as np
 
 from equivsolve.checker.comparison import Comparison
-from equivsolve.checker.guards import Array, Refused, items, numbers
+from equivsolve.checker.guards import Array, Refused, items, number, numbers
 
 _PYTHON = 100  # the work of one step of the interpreter, in array entries
+_UNCOUNTED = 10**5  # so many steps of a propagation may pass before the meter hears of them
 
 
 class Images:
@@ -42,7 +43,7 @@ class Images:
         """
         index, tail, heads, factors, choices = items(given, 5)
         (a, b), n, field = self.sides.space(index), self.sides.n, self.sides.field
-        [tail], heads = numbers([tail], n), numbers(heads, n)
+        tail, heads = number(tail, n), self.sides.coordinates(heads)
         factors = numbers(factors, field.q, length=len(heads)).astype(field.dtype)[:, None]
         field.meter.spend(0, a.k * len(heads))
         if (field.product(a.rows[:, heads], factors)[:, 0] != a.rows[:, tail]).any():
@@ -102,14 +103,17 @@ class _Propagation:
         """Make these literals true, and all that follows. `trail` records what was new."""
         true, steps, conflict = self.true, 0, False
         for literal in queue:
-            if conflict := -literal in true:
-                break
             if literal in true:
                 continue
+            rivals = [x for group in self.rivals.get(literal, ()) for x in group if x != literal]
+            if conflict := -literal in true or not true.isdisjoint(rivals):
+                break
             true.add(literal)
             trail.append(literal)
-            for group in self.rivals.get(literal, ()):
-                queue += [-other for other in group if other != literal]
+            queue += [-x for x in rivals]
+            if steps > _UNCOUNTED:
+                self.meter.spend(_PYTHON * steps)
+                steps = 0
             watchers, self.watching[-literal] = self.watching[-literal], []
             for clause in watchers:
                 steps += len(clause)

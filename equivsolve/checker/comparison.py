@@ -48,6 +48,12 @@ class Comparison:
     def space(self, index: object) -> tuple[Space, Space]:
         return self.spaces[number(index, len(self.spaces))]
 
+    def coordinates(self, given: object) -> list[int]:
+        """A list of them, whose length bounds the work that it causes."""
+        if len(items(given)) > self.n:
+            raise damaged(given, f"at most {self.n} coordinates")
+        return [number(one, self.n) for one in items(given)]
+
     def take(self, step: object) -> None:
         """Do one and the same thing on both sides."""
         match step:

@@ -58,8 +58,7 @@ class Field:
 
     def product(self, a: Array, b: Array) -> Array:
         size = len(a) * b.shape[1]
-        if self.m == 1:  # exact: each sum is below 2^53
-            assert len(b) * (self.p - 1) ** 2 < 2**53
+        if self.m == 1 and len(b) * (self.p - 1) ** 2 < 2**53:  # so floats hold each sum exactly
             self.meter.spend(size * len(b) // 16 + a.size + b.size, size)
             sums = (a.astype(float) @ b.astype(float)).astype(np.int64)
             return np.asarray(sums & 1 if self.p == 2 else sums % self.p, self.dtype)

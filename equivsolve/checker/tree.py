@@ -4,7 +4,7 @@ import numpy as np
 
 from equivsolve.checker.clauses import check_clauses
 from equivsolve.checker.comparison import Comparison
-from equivsolve.checker.guards import Array, Differ, Refused, damaged, items, number, numbers
+from equivsolve.checker.guards import Array, Differ, Refused, damaged, items, number
 
 
 def check_tree(sides: Comparison, nodes: object) -> None:
@@ -35,7 +35,7 @@ def _branches(sides: Comparison, colours: Array, node: object) -> list[tuple[int
         case None:
             raise Refused("the profiles do not differ")
         case ["branch", coordinate, images, automorphisms]:
-            i, tried = number(coordinate, sides.n), numbers(images, sides.n).tolist()
+            i, tried = number(coordinate, sides.n), sides.coordinates(images)
             maps = [sides.automorphism(colours, given) for given in items(automorphisms)]
             # If π(i) = g(j), then g⁻¹π is a witness too, and takes i to j.
             if not orbit(tried, maps) >= set(sides.images(colours, i).tolist()):
@@ -43,7 +43,7 @@ def _branches(sides: Comparison, colours: Array, node: object) -> list[tuple[int
             return [(i, j) for j in tried]
         case ["crowded", coordinates]:
             # A permutation cannot take a set into a smaller one.
-            crowd, room = set(numbers(coordinates, sides.n).tolist()), np.zeros(sides.n, bool)
+            crowd, room = set(sides.coordinates(coordinates)), np.zeros(sides.n, bool)
             for i in crowd:
                 room[sides.images(colours, i)] = True
             if room.sum() >= len(crowd):

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from brute import random_map, small_pairs, witness_set
 from proofs import aimed, proved, random_demands, refusal
+from proofs import comparison as proofs_comparison
 
 from equivsolve import Code, instances, read_code
-from equivsolve.checker import comparison, spaces
+from equivsolve.checker import clauses, comparison, spaces
 from equivsolve.checker.check import check
-from equivsolve.checker.guards import Refused
+from equivsolve.checker.guards import Refused, TooMuch
 from equivsolve.proving import branching, steps, symmetry, writing
 from equivsolve.proving.claims import claim_of
 
@@ -171,6 +172,43 @@ def test_a_writer_that_takes_a_hull_under_scalars(monkeypatch):
 def test_unbounded_or_senseless_work_is_refused(steps, reason):
     code = instances.random_code(200, 100, seed=0)
     assert reason in refusal(claim_of([(code, code)]), [{"steps": steps, "tree": [None]}])
+
+
+@pytest.mark.parametrize(
+    "node",
+    [
+        ["branch", 0, [0] * 4, []],
+        ["crowded", [0] * 4],
+        ["clauses", [[0, 0, [0] * 4, [1, 0, 0, 0], []]], []],
+    ],
+)
+def test_no_list_of_coordinates_is_longer_than_the_codes(node):
+    code = Code.from_generator([[1, 1, 1]], 5)
+    assert "at most 3 coordinates" in refusal(
+        claim_of([(code, code)]), [{"steps": [], "tree": [node]}]
+    )
+
+
+def propagation(n):
+    code = Code.from_generator([[1] * n])
+    sides = proofs_comparison(claim_of([(code, code)]))
+    return clauses._Propagation(clauses.Images(sides, sides.start))
+
+
+def test_a_propagation_ends_at_the_second_image_of_a_coordinate():
+    n, trail = 20, []
+    assert propagation(n)._conflict(list(range(1, n * n + 1)), trail)
+    assert trail == [1]
+
+
+def test_a_long_propagation_is_stopped_on_its_way():
+    n, trail = 40, []
+    known, every = propagation(n), list(range(1, n * n + 1))
+    known.add(every)
+    known.meter.limit = known.meter.spent
+    with pytest.raises(TooMuch):
+        known._conflict([-variable for variable in every], trail)
+    assert len(trail) < n * n // 4
 
 
 @pytest.mark.parametrize("key", ["format", "version", "sha256", "cases"])
