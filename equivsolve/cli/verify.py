@@ -56,6 +56,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file: a list '[2,3,1]' or cycles '(1,2,3)', counting from 1",
     )
     parser.add_argument(
+        "--expect",
+        choices=["witness", "certificate"],
+        help="accept only a witness of equivalence, or only a certificate of inequivalence "
+        "(default: either, so exit code 0 does not say which was proved)",
+    )
+    parser.add_argument(
         "--also", nargs=2, action="append", default=[], metavar=("A2", "B2"), help="a further pair"
     )
     parser.add_argument(
@@ -90,11 +96,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     holds: bool | None
-    what = "witness"
+    what = args.expect or "witness"
 
     def work() -> tuple[bool, str, bool | None]:
         nonlocal what
         saved = _saved(args)
+        if args.expect == "witness" and isinstance(saved, dict):
+            return False, "it is a certificate of inequivalence, not a witness", None
+        if args.expect == "certificate" and not isinstance(saved, dict):
+            return False, "it is not a certificate of inequivalence", None
         if not isinstance(saved, dict):
             return _check(args, saved)
         from equivsolve.cli.certificates import check_certificate

@@ -67,6 +67,19 @@ def test_a_file_cannot_weaken_the_claim(run, file, proof):
     assert run("verify", a, a, proof)[0] == run("verify", a, a, proof, "--fix", "1:2")[0] == 1
 
 
+def test_a_file_cannot_reverse_the_claim(run, file, proof):
+    a, b, other = file("1 1 0\n", "a"), file("0 1 1\n", "b"), file("1 0 0\n", "other")
+    for second, option, kind, opposite in [
+        (b, "--output", "witness", "certificate"),
+        (other, "--certificate", "certificate", "witness"),
+    ]:
+        run("solve", a, second, option, proof)
+        assert run("verify", a, second, proof, "--expect", kind)[0] == 0
+        code, out, _ = run("verify", a, second, proof, "--expect", opposite)
+        assert code == 1 and out.startswith(f"the {opposite} does not hold")
+    assert run("verify", a, b, "[3,2,1]", "--expect", "certificate")[0] == 1
+
+
 def test_several_codes_and_a_swap(run, file, proof):
     a, b = file("1 1 0\n", "a"), file("1 0 0\n", "b")
     assert run("solve", a, b, "--also", b, a, "--certificate", proof)[0] == 1
