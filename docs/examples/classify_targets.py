@@ -1,6 +1,6 @@
-"""Time the whole `classify` command on seeded collections, with one job and with two.
+"""Time the whole commands `classify` and `canon` on seeded collections, with one job and with two.
 
-    python classify_targets.py [COLLECTION...]
+    python classify_targets.py [COLLECTION... | --canon]
 
 Half of each collection is disguised copies of the other half, and each copy must join its original.
 The journal and the JSON report are written, and start-up is counted. Memory is the peak of the
@@ -35,7 +35,6 @@ def summands(seed):
 
 
 COLLECTIONS = {
-    "random-10000": (10_000, lambda seed: random_code(24, 12, seed=seed)),
     "random-100000": (100_000, lambda seed: random_code(24, 12, seed=seed)),
     "repeated-columns": (4000, repeated_columns),
     "summands": (1000, summands),
@@ -58,11 +57,22 @@ def write_collection(path, size, draw):
     return [i % len(originals) for i in order]
 
 
+def hashes(path, jobs):
+    """Seconds, peak bytes and the lines."""
+    return timed(["canon", path, "--jobs", str(jobs)], path.with_suffix(".hashes"))
+
+
 def measure(path, jobs):
     """Seconds, peak bytes and the report."""
     journal, report = path.with_suffix(".jsonl"), path.with_suffix(".json")
-    command = [sys.executable, "-m", "equivsolve", "classify", path, "--json"]
-    command += ["--jobs", str(jobs), "--journal", journal]
+    arguments = ["classify", path, "--json", "--jobs", str(jobs), "--journal", journal]
+    seconds, peak, out = timed(arguments, report)
+    journal.unlink()
+    return seconds, peak, json.loads(out)
+
+
+def timed(arguments, report):
+    command = [sys.executable, "-m", "equivsolve", *arguments]
     started, peak = time.perf_counter(), 0
     with report.open("w") as out, psutil.Popen(command, stdout=out, stderr=subprocess.PIPE) as run:
         while run.poll() is None:
@@ -73,8 +83,24 @@ def measure(path, jobs):
         seconds = time.perf_counter() - started
         if run.returncode:
             sys.exit(run.stderr.read().decode())
-    journal.unlink()
-    return seconds, peak, json.loads(report.read_text())
+    return seconds, peak, report.read_text()
+
+
+def time_canon(path, size):
+    """Random binary 12 × 24 matrices, in a native file."""
+    rows = np.random.default_rng(0).integers(ord("0"), ord("2"), (size, 12, 25), np.uint8)
+    rows[:, :, -1] = ord("\n")
+    blocks = (b"# code\n# size: 12 x 24\n" + code.tobytes() for code in rows)
+    path.write_bytes(b"# equivsolve: 1\n" + b"".join(blocks))
+    (one, _, first), (two, peak, second) = hashes(path, 1), hashes(path, 2)
+    if first != second or first.count("\n") != size:
+        sys.exit("the hashes depend on the number of jobs")
+    row("canon", size, len({line.split()[0] for line in first.splitlines()}), one, two, peak)
+
+
+def row(name, codes, classes, one, two, peak):
+    times = f"{one:.1f} s | {two:.1f} s | {one / two:.2f}"
+    print(f"| {name} | {codes:,} | {classes:,} | {times} | {peak / 1e6:.0f} MB |", flush=True)
 
 
 def check(report, originals):
@@ -92,6 +118,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", metavar="COLLECTION", help=", ".join(COLLECTIONS))
     parser.add_argument("--size", type=int, help="this many codes in each collection")
+    parser.add_argument("--canon", action="store_true", help="time canon instead")
     args = parser.parse_args()
     if unknown := set(args.names) - set(COLLECTIONS):
         parser.error(f"there is no collection {unknown.pop()}")
@@ -99,6 +126,10 @@ def main():
     print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "codes.txt")
+        if args.canon:
+            for size in [args.size] if args.size else [100_000, 1_000_000]:
+                time_canon(path, size)
+            return
         for name in args.names or COLLECTIONS:
             size, draw = COLLECTIONS[name]
             write_collection(path, 20, draw)
@@ -108,11 +139,7 @@ def main():
             check(first, originals)
             if first != second:
                 sys.exit("the report depends on the number of jobs")
-            print(
-                f"| {name} | {len(originals):,} | {len(first['classes']):,} | {one:.1f} s "
-                f"| {two:.1f} s | {one / two:.2f} | {peak / 1e6:.0f} MB |",
-                flush=True,
-            )
+            row(name, len(originals), len(first["classes"]), one, two, peak)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ groups: the sum of n!/|Aut(C)| must come to exactly the number of all such codes
 import heapq
 import sys
 import time
+from itertools import islice
 from math import factorial, prod
 
 import numpy as np
@@ -16,9 +17,11 @@ from scipy.sparse.csgraph import connected_components
 
 from equivsolve import Code, automorphisms, canonical
 
+A_VISIT = 30  # neighbours of one class, before the others have their turn
 
-def neighbours(code, group):
-    """Each even coset gives two neighbours, and one coset from each orbit of the group will do."""
+
+def cosets(code, group):
+    """A syndrome from each orbit of the group. Short orbits come first: they lead to rare codes."""
     rows, size = code.generator_matrix(), 2**code.k
     pivots, bits = rows.argmax(axis=1), 2 ** np.arange(code.k)
     syndromes, moved = bits @ rows, [np.arange(size)]
@@ -29,7 +32,15 @@ def neighbours(code, group):
         moved.append(images)
     edges = np.tile(np.arange(size), len(moved)), np.concatenate(moved)
     _, orbits = connected_components(coo_array((np.ones(len(edges[0])), edges)))
-    for syndrome in np.unique(orbits, return_index=True)[1]:
+    _, firsts, sizes = np.unique(orbits, return_index=True, return_counts=True)
+    return firsts[np.argsort(sizes, kind="stable")]
+
+
+def neighbours(code, group):
+    """Each even coset gives two."""
+    rows = code.generator_matrix()
+    pivots, bits = rows.argmax(axis=1), 2 ** np.arange(code.k)
+    for syndrome in cosets(code, group):
         word = np.zeros(code.n, rows.dtype)
         word[pivots] = syndrome & bits > 0
         odd = np.flatnonzero(syndrome & bits)  # the rows that are not orthogonal to the word
@@ -49,11 +60,12 @@ def walk(n):
             if (key := canonical(code).hash) not in classes:
                 classes[key], group = code, automorphisms(code)
                 missing -= factorial(n) // group.order
-                heapq.heappush(waiting, (-group.order, key, group))  # the fewest orbits first
+                heapq.heappush(waiting, (0, -group.order, key, neighbours(code, group)))
         if missing <= 0 or not waiting:
             return list(classes.values()), missing
-        _, key, group = heapq.heappop(waiting)
-        candidates = neighbours(classes[key], group)
+        visits, *rest = heapq.heappop(waiting)
+        if candidates := list(islice(rest[-1], A_VISIT)):
+            heapq.heappush(waiting, (visits + 1, *rest))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,9 @@ from equivsolve.levels.flats import ratio_key, vanishing
 from equivsolve.levels.stern import below
 from equivsolve.runtime.jit import Array, inner_kernel, kernel, unsigned, wide
 
+_ONES = np.uint64(0x1111_1111_1111_1111)
+_SELECTIVE = 2.5  # the sieve pays if a word needs so many times the average count of a nibble
+
 
 def exchanges(k: int) -> int:
     return 3 + k // 5
@@ -41,6 +44,12 @@ def pencil_rounds(
         keys[total] = total % order
     keys[6 * order] = order + 2
     met, written = np.zeros(r, np.uint32), 0
+    # A sieve counts the ratios modulo 16 in the nibbles of one register. Two zeros count for all.
+    nibbles = np.zeros(len(keys), np.uint64)
+    for total in range(2 * order):
+        nibbles[total] = np.uint64(1) << np.uint64(4 * (keys[total] % 16))
+    nibbles[6 * order], least = _ONES, min(8, 2 + r - ceiling)
+    sieves = least * min(16, order) > _SELECTIVE * r
     for done in range(rounds):
         for _ in range(_exchanges(k)):
             row, at = below(luck, k), below(luck, r)
@@ -61,6 +70,12 @@ def pencil_rounds(
                     return done + 1, written
         for a in range(k):
             for b in range(a + 1, min(k, a + 1 + partners)):
+                sums, passed = _ONES * np.uint64(8 - least), np.uint64(0)
+                for j in range(unsigned(r if sieves else 0)):
+                    sums += nibbles[forth[a, j] + back[b, j]]
+                    passed |= sums
+                if sieves and not passed & _ONES << np.uint64(3):
+                    continue
                 most = np.int32(0)
                 for j in range(unsigned(r)):
                     met[j] = key = keys[forth[a, j] + back[b, j]]

@@ -18,13 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
-from equivsolve.algebra.field import add_multiple, exp_of, log_of, times
+from equivsolve.algebra.field import Field
 from equivsolve.relations.base import Marks
 from equivsolve.relations.ratios import conjugacy_salts
 from equivsolve.relations.side import Side
 from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import Words
-from equivsolve.runtime.jit import Array, lean_kernel, mix, scramble, unsigned, wide
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, scramble, unsigned, wide
 from equivsolve.runtime.limits import require_memory
 from equivsolve.runtime.spreading import shares, side_by_side
 
@@ -73,7 +73,7 @@ class SetMarks(Marks):
 
 def _work(basis: Echelon) -> float:
     n, k = basis.n, basis.k
-    return comb(n + 1, k) * k * (20 + n - k) * basis.field.slowness + comb(n, k) * 2.0 * k * (n - k)
+    return comb(n + 1, k) * k * (20 + n - k) * 1.5 + comb(n, k) * 2.0 * k * (n - k)
 
 
 class _Survey(NamedTuple):
@@ -104,19 +104,38 @@ def _survey(basis: Echelon) -> _Survey:
 
 def _share_of(basis: Echelon, share: tuple[int, int], stop: Array) -> tuple[Array, ...]:
     n, k = basis.n, basis.k
-    stack = np.zeros((k + 1, k, n), basis.field.dtype)
-    stack[0] = basis.rows
+    field = basis.field
+    stack = np.zeros((k + 1, k, n), np.int32)
+    stack[0] = _logs(field, basis.rows)
+    powers = field.exp[: field.q - 1].astype(field.dtype)
+    zech = _logs(field, field.add(powers, np.ones_like(powers)))
     hashes, sets = np.empty(comb(n, k), np.uint64), np.empty((comb(n, k), k), np.uint16)
     moments, marks = np.empty((comb(n, k), 2), np.int64), np.zeros(n, np.uint64)
     scratch = stack, np.zeros(k, np.int64), np.zeros((k + 1, n + 1), np.int64)
-    tables = basis.field.tables, conjugacy_salts(basis.field)
+    tables = zech, int(field.log[field.p - 1]), conjugacy_salts(field)
     count = _walk(*tables, *scratch, hashes, moments, sets, marks, share, stop)
     return hashes[:count], sets[:count], marks, moments[:count]
 
 
+def _logs(field: Field, entries: Array) -> Array:
+    return np.where(entries != 0, field.log[entries].astype(np.int32), np.int32(-1))
+
+
+@inner_kernel
+def _plus_multiple(zech: Array, own: int, other: int, factor: int) -> int:
+    """In logarithms, with −1 for zero. zech[d] is that of 1 + α^d, so a sum is one lookup."""
+    order, term = len(zech), other + factor
+    term -= order * (term >= order)
+    if (own | other | factor) < 0:
+        return own if (other | factor) < 0 else term
+    step = zech[unsigned(term - own + order * (term < own))]
+    return -1 if step < 0 else wide(own + step - order * (own + step >= order))
+
+
 @lean_kernel
 def _walk(
-    tables: Array,
+    zech: Array,
+    minus_one: int,
     salts: Array,
     stack: Array,
     chosen: Array,
@@ -128,7 +147,7 @@ def _walk(
     share: tuple[int, int],
     stop: Array,
 ) -> int:
-    """stack[d, :, d:] is the matrix, reduced on the columns chosen[:d], without those columns."""
+    """stack[d, :, d:] has the logarithms of the matrix reduced on chosen[:d], without those."""
     k, n = stack.shape[1], stack.shape[2]
     d, count, turn, chosen[0] = 0, 0, 0, -1
     while d >= 0 and not stop[0]:
@@ -137,24 +156,25 @@ def _walk(
         if column > n - k + d:
             d -= 1
             continue
-        while pivot < k and not stack[d, pivot, column]:
+        while pivot < k and stack[d, pivot, column] < 0:
             pivot += 1
         turn += d == min(k - 1, 3)
         if pivot == k or (d == min(k - 1, 3) and turn % share[1] != share[0]):
             continue
-        minus = exp_of(tables, tables[1] - 1 - log_of(tables, stack[d, pivot, column]))
-        minus = times(tables, minus, tables[0] - 1)
+        minus = (len(zech) + minus_one - stack[d, pivot, column]) % len(zech)
         for r in range(k):
             old = pivot if r == d else d if r == pivot else r
-            factor = wide(times(tables, stack[d, old, column], minus)) if r != d else 0
             new, row, top = stack[d + 1, r], stack[d, old], stack[d, pivot]
-            add_multiple(tables, new[d:], row[d:], top[d:], factor)
+            factor = row[column] + minus - len(zech) * (row[column] + minus >= len(zech))
+            factor = -1 if r == d or row[column] < 0 else factor
+            for j in range(unsigned(d), unsigned(n)):
+                new[j] = _plus_multiple(zech, wide(row[j]), wide(top[j]), factor)
             new[column] = new[d]
         if d < k - 1:
             d += 1
             chosen[d] = column
             continue
-        hashes[count] = _invariant(tables, salts, stack[k], logs, moments[count])
+        hashes[count] = _invariant(len(zech), salts, stack[k], logs, moments[count])
         for r in range(k):
             sets[count, r] = chosen[r]
             marks[chosen[r]] += hashes[count]
@@ -163,9 +183,9 @@ def _walk(
 
 
 @lean_kernel
-def _invariant(tables: Array, salts: Array, rows: Array, logs: Array, moments: Array) -> np.uint64:
+def _invariant(order: int, salts: Array, rows: Array, logs: Array, moments: Array) -> np.uint64:
     """The last entry of a row of `logs` is its sum. One more row holds the sums of the columns."""
-    (k, n), order = rows.shape, wide(tables[1] - 1)
+    k, n = rows.shape
     width = n - k
     for b in range(width):
         logs[k, b] = 0
@@ -173,10 +193,9 @@ def _invariant(tables: Array, salts: Array, rows: Array, logs: Array, moments: A
     for r in range(k):
         zeros = row_sum = 0
         for b in range(width):
-            entry = rows[r, unsigned(k + b)]
-            logs[full, b] = log_of(tables, unsigned(entry))
+            logs[full, b] = entry = rows[r, unsigned(k + b)]
             row_sum += logs[full, b]
-            zeros += entry == 0
+            zeros += entry < 0
         if zeros:
             result += mix(order + zeros)
         else:

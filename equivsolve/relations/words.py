@@ -8,7 +8,7 @@ after some coordinates are fixed, are the same count under more conditions.
 
 import numpy as np
 
-from equivsolve.algebra.field import Field, inverse, times
+from equivsolve.algebra.field import Field, exp_of, log_of
 from equivsolve.groebner.terms import Terms
 from equivsolve.levels.store import Level
 from equivsolve.relations.base import FIRST_ARGUMENT, Kind, Relation, Tier, view
@@ -21,6 +21,7 @@ from equivsolve.runtime.jit import (
     scramble,
     template,
     unsigned,
+    wide,
 )
 from equivsolve.runtime.limits import checkpoint
 
@@ -107,7 +108,7 @@ def standard_multiples(field: Field, entries: Array) -> tuple[Array, Array, Arra
     The hash ignores the order of the entries and ties are all kept, so a permutation preserves the
     choice. Returns the word and the factor of each multiple, and the hash of each word.
     """
-    salts = scramble(np.arange(field.q))
+    salts = scramble(field.exp[: 2 * field.q].astype(np.int64))  # by the logarithm
     least = np.empty(len(entries), np.uint64)
     words, scales = [], []
     step = max(1, _PIECE // (entries.shape[1] * min(field.q, entries.shape[1])))
@@ -129,15 +130,19 @@ def _least_multiples(
     """Only the multiples that have an entry 1 compete."""
     width = entries.shape[1]
     seen, hashes = np.full(len(salts), -1), np.zeros(width, np.uint64)
+    logs = np.zeros(width, np.uint64)
     for w in range(len(entries)):
         least[w] = np.uint64(0xFFFFFFFFFFFFFFFF)
         for i in range(width):
+            logs[i] = log_of(tables, unsigned(entries[w, i]))
+        for i in range(width):
             if seen[entries[w, i]] != w:
                 seen[entries[w, i]] = w
-                chosen[w, i], hashes[i] = inverse(tables, entries[w, i]), 0
-                for j in range(width):
-                    hashes[i] += salts[times(tables, entries[w, j], chosen[w, i])]
-                least[w] = min(least[w], hashes[i])
+                shift, total = np.uint64(tables[1] - 1) - logs[i], np.uint64(0)
+                for j in range(unsigned(width)):
+                    total += salts[logs[j] + shift]
+                chosen[w, i], hashes[i] = exp_of(tables, wide(shift)), total
+                least[w] = min(least[w], total)
         for i in range(width):
             if hashes[i] != least[w]:
                 chosen[w, i] = 0
