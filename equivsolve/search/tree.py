@@ -61,7 +61,10 @@ def path_from(root: Node, preferred: Array, in_order: bool) -> Generator[float, 
         require_memory(40 * len(alone) * len(nodes), "the path of the search")
         alone += node.sizes > 1
         first = preferred[node.sizes[preferred] > 1][:1] if in_order else preferred
-        nodes.append(node.fix(node.branch(first)))
+        # If fixing a coordinate split nothing else, the rest of its cell may be just as barren, and
+        # each of their orders would be tried in vain.
+        barren = len(nodes) > 1 and node.cells == nodes[-2].cells + 1 and not len(preferred)
+        nodes.append(node.fix(int(node.sizes.argmax()) if barren else node.branch(first)))
         yield Progress(nodes[-1].cost + CALL)
     checks = [node.checks for node in nodes]
     return Path(
