@@ -19,6 +19,7 @@ from equivsolve.runtime.limits import checkpoint
 
 _USE = 30.0  # to prepare one entry of a word and use it a few times
 _DERIVED = 2.5  # the words of derived spaces and of the dual seldom decide
+_FIXED = 3e5  # what even the smallest listing costs, which then is seldom made up for
 _SPARSE = 0.2  # those of a code with far lighter words than a random one do, while they keep coming
 _BARREN, _HOPELESS = 3.0, 1e-3  # a surcharge where none came last, and a random code has so few
 _LARGE_FIELD = 16
@@ -54,7 +55,7 @@ class ListWords(Step):
             cost += _USE * w * count
         elif self.empty and lister.expected(self.weight) < _HOPELESS:
             cost *= _BARREN
-        return cost * _DERIVED if len(self.recipe) > 1 else cost
+        return (cost + _FIXED) * _DERIVED if len(self.recipe) > 1 else cost
 
     def doing(self, side: Side) -> str:
         return "listing low-weight words"

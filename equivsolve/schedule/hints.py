@@ -7,6 +7,7 @@ find a witness, which is then checked like any other. If it finds none, nothing 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from itertools import accumulate
+from math import log
 
 import numpy as np
 
@@ -140,7 +141,14 @@ class Sampling(Guess):
             crowded = any(sampler.crowded for sampler in self._samplers)
             self.futile = crowded or (mine != theirs and meetings > _SURELY_WHOLE)
             self._closing = mine > self._space.basis.n and _CLOSING < meetings < _SURELY_WHOLE
+            self.futile |= self._closing and self._is_cheaper_to_list(mine, meetings)
             return self._corresponding() + self._paired(effort / 3), effort / 4
+
+    def _is_cheaper_to_list(self, count: int, meetings: float) -> bool:
+        """The last word turns up when each has been met about log(count) times."""
+        remaining = self._effort / (_GROWTH - 1) * (log(count) / meetings - 1)
+        lister, weight = self._sides[0].lister(self.recipe), min(self._samplers[0].counts())
+        return lister.reach < weight and lister.true_cost(weight, self._effort) < remaining
 
     def _sampler(self, number: int) -> Sampler:
         basis = self._sides[number].spaces[self.recipe].basis
