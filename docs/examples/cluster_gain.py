@@ -8,7 +8,7 @@ from distributed import LocalCluster
 from equivsolve import read_code, solve
 from equivsolve.instances import SUITE
 
-CASES = {"doubly-even-128-twins": "permutation", "gf7-random-80-40-monomial": "monomial"}
+CASES = {"doubly-even-128-twins": "permutation", "gf31-self-dual-40-twins": "permutation"}
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 
 
