@@ -87,6 +87,9 @@ def _from_flats(basis: Echelon, weight: int) -> Echelon:
             continue
         flats = sampler.words(weight)
         flats = flats[rng.permutation(len(flats))[: _FLATS * (turn + 1)]]
+        shared = (flats[:16, None] & flats[:16]).sum(axis=2, dtype=np.int32)
+        if (shared & (shared - 1)).any():  # flats meet in a power of two, so this is another code
+            break
         pieces = flats[rng.integers(len(flats), size=n)]
         for _ in range(4 * n.bit_length()):
             checkpoint()
