@@ -148,7 +148,11 @@ def test_ctrl_c_stops_a_long_run_cleanly():
     files = [SUITE / f"doubly-even-200.{side}.txt" for side in "ab"]
     command = [sys.executable, "-m", "equivsolve", "aut", files[0]]
     with subprocess.Popen(
-        command, stderr=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        command,
+        stderr=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # "&" would ignore it
     ) as process:
         try:
             while "[200,100]" not in process.stderr.readline():
