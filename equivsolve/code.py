@@ -136,12 +136,27 @@ def compact(code: Code) -> tuple[Echelon, bool]:
 def digest_of(code: Code) -> str:
     """SHA-256 of the code as a set of words. Saved files hold it, so it must never change."""
     space, is_dual = compact(code)
-    return digest_of_space(code.q, space.rows, is_dual)
+    entries = np.ascontiguousarray(space.rows, "u1" if code.q <= 256 else "<u2")
+    return hashlib.sha256(_head(code.q, code.n, space.k, is_dual) + entries.tobytes()).hexdigest()
 
 
-def digest_of_space(q: int, rows: Array, is_dual: bool) -> str:
-    """The same, from what `compact` gives."""
-    k, n = rows.shape
-    head = f"equivsolve code 1 q={q} n={n} k={n - k if is_dual else k}\n".encode()
-    entries = np.ascontiguousarray(rows, "u1" if q <= 256 else "<u2")
-    return hashlib.sha256(head + entries.tobytes()).hexdigest()
+def digests_of_spaces(q: int, spaces: Array, ranks: Array, is_dual: Array) -> list[str]:
+    """The same for a stack of what `compact` gives, padded with zero rows. For q ≤ 256."""
+    digests, kinds, sha256 = np.empty(len(spaces), object), 2 * ranks + is_dual, hashlib.sha256
+    for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+        chosen, k, n = np.flatnonzero(kinds == kind), kind // 2, spaces.shape[2]
+        head = np.frombuffer(_head(q, n, k, kind % 2 == 1), np.uint8)
+        texts = np.empty((len(chosen), len(head) + k * n), np.uint8)
+        texts[:, : len(head)] = head
+        texts[:, len(head) :] = spaces[chosen, :k].reshape(len(chosen), k * n)
+        digests[chosen] = [sha256(text).hexdigest() for text in as_bytes(texts)]
+    return list(digests.tolist())
+
+
+def as_bytes(rows: Array) -> list[bytes]:
+    """Each row of a contiguous matrix of bytes."""
+    return list(rows.view(f"V{rows.shape[1]}").ravel().tolist())
+
+
+def _head(q: int, n: int, rank: int, is_dual: bool) -> bytes:
+    return f"equivsolve code 1 q={q} n={n} k={n - rank if is_dual else rank}\n".encode()

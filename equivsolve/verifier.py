@@ -20,10 +20,11 @@ import numpy as np
 
 from equivsolve.algebra.echelon import echelon, remainder
 from equivsolve.algebra.field import Field, add_in_place, field_of, inverse, times
+from equivsolve.algebra.packed import HALF, cancel_in_all, monic, pack_rows, turned
 from equivsolve.code import Code, compact
 from equivsolve.errors import InputError
 from equivsolve.paulis import HADAMARD, IDENTITY
-from equivsolve.runtime.jit import Array, kernel, wide
+from equivsolve.runtime.jit import Array, inner_kernel, kernel, popcount, unsigned, wide
 from equivsolve.stabiliser import StabiliserCode
 from equivsolve.table import LookupTable, graph_of, induced_affine, moved_graph
 from equivsolve.witness import Notion, Witness, check_fit, moved_rows
@@ -114,8 +115,52 @@ def carry_spaces(
     Both are stacks of echelon forms, padded with zero rows. A map scales columns, then moves them.
     """
     holds = np.zeros(len(sources), bool)
-    _carry_spaces(field.tables, sources, targets, permutations, scalars, holds)
+    if field.q <= 4 and sources.shape[2] <= (64 if field.q == 2 else 32):
+        _carry_packed(field.q, sources, targets, permutations, scalars, holds)
+    else:
+        _carry_spaces(field.tables, sources, targets, permutations, scalars, holds)
     return holds
+
+
+@kernel
+def _carry_packed(
+    q: int, sources: Array, targets: Array, permutations: Array, scalars: Array, holds: Array
+) -> None:
+    moved, bases = np.zeros_like(sources[0]), np.zeros(3 * sources.shape[1], np.uint64)
+    for c in range(len(sources)):
+        given = sources[c], targets[c], permutations[c], scalars[c], moved, bases
+        holds[c] = _carries(wide(2), *given) if q == 2 else _carries(q, *given)
+
+
+@inner_kernel
+def _carries(
+    q: int, source: Array, goal: Array, moves: Array, scalars: Array, moved: Array, bases: Array
+) -> bool:
+    k, n = source.shape
+    image, target, rests, both = bases[:k], bases[k : 2 * k], bases[2 * k :], bases[: 2 * k]
+    reached = once = twice = left = np.uint64(0)
+    for i in range(n):
+        j, scalar = unsigned(moves[i]), scalars[i]
+        reached |= np.uint64(scalar != 0) << j
+        once, twice = once | np.uint64(scalar > 1) << j, twice | np.uint64(scalar > 2) << j
+    for r in range(k):
+        for i in range(n):
+            moved[r, moves[i]] = source[r, i]
+    pack_rows(q, moved, image)
+    pack_rows(q, goal, target)
+    for turn in range(q - 2):  # a scalar is a power of the element 2
+        places = twice if turn else once
+        for r in range(k):
+            image[r] ^= (image[r] ^ turned(q, image[r])) & (places | places << HALF)
+    for r in range(k):
+        rests[r] = image[r]
+    for r in range(k):
+        cancel_in_all(q, rests, target[r])
+    for r in range(k):  # the image becomes a basis on the way
+        cancel_in_all(q, both, monic(q, image[r]))
+    for r in range(k):
+        left |= rests[r] | target[r]
+    return popcount(reached) == n and not left
 
 
 @kernel

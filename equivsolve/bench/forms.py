@@ -1,7 +1,8 @@
 """Canonical forms a second, beside graph tools on the lightest spanning words, and beside Sage.
 
 A graph tool is charged for our own compiled listing of the words and for its labelling. Building
-its graphs, and reading and writing them, is free. We are charged for all from matrix to hash.
+its graphs, reading and writing them, and hashing are free. We are charged for all from the same
+matrices to the verified witness and the hash.
 """
 
 import json
@@ -15,11 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from equivsolve.canon.forms import short_forms
-from equivsolve.canon.short_levels import INNER, binary_levels, general_levels
-from equivsolve.code import Code, compact, supplied
+from equivsolve.algebra.packed import eliminate_packed, pack_rows
+from equivsolve.canon.short_forms import ShortForms
+from equivsolve.canon.short_levels import Tables, new_tables, packed_levels
+from equivsolve.canon.sides import FEW_WORDS
+from equivsolve.code import Code, supplied
 from equivsolve.instances import disguise, doubly_even_code, random_code
-from equivsolve.runtime.jit import Array
+from equivsolve.runtime.jit import Array, lean_kernel
+from equivsolve.subjects.stacks import Stack, stacked
 from equivsolve.witness import Notion
 
 FAMILIES: dict[str, tuple[Callable[[int], Code], Notion, int]] = {
@@ -28,17 +32,18 @@ FAMILIES: dict[str, tuple[Callable[[int], Code], Notion, int]] = {
     "doubly-even [40,20]": (lambda seed: doubly_even_code(40, seed=seed), Notion.PERMUTATION, 300),
     "ternary [12,6]": (lambda seed: random_code(12, 6, 3, seed=seed), Notion.MONOMIAL, 4000),
 }
-_RUNS = 3  # the best counts, which leaves out loading
+_RUNS, _SECONDS = 3, 1.0  # at least. The best run counts, which leaves out loading and noise
 
 
 def codes_a_second(family: str, limit: float, sage: str) -> dict[str, float]:
     """For equivsolve, and for each peer that is installed and finishes within the limit."""
     draw, notion, count = FAMILIES[family]
     codes = [disguise(draw(seed), notion=notion, seed=seed) for seed in range(count)]
-    if not all(short_forms(codes, notion)):
+    stacks = stacked(codes)
+    if not all(ShortForms(count, stacks, notion).hashes):
         raise RuntimeError("a code of the benchmark was left out of its batch")
-    seconds = {"equivsolve": _best(lambda: short_forms(codes, notion))}
-    listing, words = _listed(codes)
+    seconds = {"equivsolve": _best(lambda: ShortForms(count, stacks, notion))}
+    listing, words = _listed(stacks)
     points = codes[0].n * (codes[0].q - 1)
     seconds |= {peer: listing + own for peer, own in _graph_tools(words, points, limit)}
     rates = {name: count / total for name, total in seconds.items()}
@@ -46,31 +51,38 @@ def codes_a_second(family: str, limit: float, sage: str) -> dict[str, float]:
 
 
 def _best(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(_RUNS):
+    times: list[float] = []
+    while len(times) < _RUNS or sum(times) < _SECONDS:
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)
     return min(times)
 
 
-def _listed(codes: list[Code]) -> tuple[float, list[Array]]:
+def _listed(stacks: list[Stack]) -> tuple[float, list[Array]]:
     """The time for listing, and for each code the points on each word: (coordinate, symbol)."""
-    spaces, n = [compact(code)[0] for code in codes], codes[0].n
-    places, room = np.arange(n, dtype=np.uint64), 1 << 15
-    if codes[0].q == 2:
-        packed = [(space.rows.astype(np.uint64) << places).sum(axis=1) for space in spaces]
-        found, bits = np.zeros((3, room), np.uint64), np.zeros((3, 64), np.uint64)
-        tools = found[2, : 1 << INNER], found[0], bits, found[1]
-        words = [found[1, : binary_levels(rows, *tools), None] >> places & 1 > 0 for rows in packed]
-        return _best(lambda: [binary_levels(rows, *tools) for rows in packed]), words
-    every, numbers = np.zeros((room + n, n), spaces[0].rows.dtype), np.zeros((2, room), np.int64)
-    tables, more = spaces[0].field.tables, (every, numbers[0], every[room:], numbers[1])
-    lines = (every[numbers[1, : general_levels(tables, s.rows, *more)]] for s in spaces)
-    words = [np.block([[w == 1, w == 2], [w == 2, w == 1]]) for w in lines]
-    pairs = np.tile(np.eye(n, dtype=bool), 2)  # each joins the two points of a coordinate
-    seconds = _best(lambda: [general_levels(tables, space.rows, *more) for space in spaces])
-    return seconds, [np.vstack([pairs, each]) for each in words]
+    matrices, q = np.concatenate([stack.matrices for stack in stacks]), stacks[0].field.q
+    n, room = matrices.shape[2], 1 << 22
+    found, ends = np.empty(room, np.uint64), np.zeros(len(matrices) + 1, np.int64)
+    tools = new_tables(FEW_WORDS, room), np.empty(n, np.int64), found, ends
+    seconds = _best(lambda: _list_all(q, matrices.copy(), *tools))
+    places = np.concatenate([32 * half + np.arange(n) for half in range(q - 1)]).astype(np.uint64)
+    words = np.split(found[: ends[-1], None] >> places & 1 > 0, ends[1:-1])
+    if q == 3:  # each word has a negative, and a further one joins the two points of a coordinate
+        pairs = np.tile(np.eye(n, dtype=bool), 2)
+        words = [np.vstack([pairs, each, np.roll(each, n, axis=1)]) for each in words]
+    return seconds, words
+
+
+@lean_kernel
+def _list_all(
+    q: int, matrices: Array, tables: Tables, room: Array, found: Array, ends: Array
+) -> None:
+    for c in range(len(matrices)):
+        k = eliminate_packed(q, matrices[c], room)
+        rows = room[:k].view(np.uint64)
+        pack_rows(q, matrices[c, :k], rows)
+        ends[c + 1] = ends[c] + packed_levels(q, matrices.shape[2], rows, tables, found[ends[c] :])
 
 
 def _graph_tools(words: list[Array], points: int, limit: float) -> Iterator[tuple[str, float]]:

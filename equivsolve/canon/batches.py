@@ -5,16 +5,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equivsolve.algebra.echelon import eliminate
 from equivsolve.algebra.field import Field, exp_of, times
-from equivsolve.canon.labelling import DONE, ORDER, Labeller, least_leaf, new_labeller, start
-from equivsolve.canon.normal import reorder
-from equivsolve.canon.short_levels import INNER, binary_levels, general_levels
-from equivsolve.canon.sides import FEW_WORDS, LARGE_FIELD, SHORT, with_a_one
+from equivsolve.algebra.packed import (
+    HALF,
+    fits,
+    lowest_place,
+    monic,
+    pack_rows,
+    reduced,
+    support,
+)
+from equivsolve.canon.labelling import (
+    ANY_LEAF,
+    DONE,
+    LOGS,
+    ORDER,
+    Labeller,
+    least_leaf,
+    new_labeller,
+    start,
+)
+from equivsolve.canon.normal import copy_rows, reduce_rows
+from equivsolve.canon.short_levels import Tables, general_levels, new_tables, packed_levels
+from equivsolve.canon.sides import FEW_WORDS, LARGE_FIELD, with_a_one
 from equivsolve.relations.base import FIRST_ARGUMENT, KIND, TIER, WORDS, Kind, Tier
-from equivsolve.runtime.jit import Array, inner_kernel, kernel, popcount, scramble, unsigned, wide
+from equivsolve.runtime.jit import (
+    Array,
+    inner_kernel,
+    kernel,
+    lean_kernel,
+    popcount,
+    scramble,
+    unsigned,
+    wide,
+)
 from equivsolve.runtime.limits import checkpoint, in_threads
-from equivsolve.search.refinement import ROW, SPENT, Refiner
+from equivsolve.search.refinement import CELLS, NEXT, ROW, SPENT, Refiner, refine
+from equivsolve.subjects.stacks import SHORT
 from equivsolve.symmetry.pruning import Chain
 
 # Tuning. A code beyond these is left to the general path, which gives it the same form.
@@ -36,6 +63,23 @@ class Labelled(NamedTuple):
     scalars: Array  # by which the columns of the space are multiplied, before they move
 
 
+class _Room(NamedTuple):
+    """What one code after another is worked out in."""
+
+    matrix: Array
+    pivots: Array
+    bounds: Array
+    packed: Array  # the rows
+    found: Array  # the words of the levels, packed
+    every: Array  # or else all words,
+    numbers: Array  # with their weights and those of the levels
+    levels: Array  # for each, its first entry in `words`, its count and its width
+    words: Array  # coordinates and symbols
+    factors: Array
+    scratch: Array
+    colours: Array
+
+
 def may_batch(field: Field, n: int, scaled: bool) -> bool:
     return n <= SHORT and field.q <= 256 and not (scaled and field.q >= LARGE_FIELD)
 
@@ -44,19 +88,37 @@ def label_all(field: Field, matrices: Array, is_check: bool, scaled: bool) -> La
     """For a stack of matrices that `may_batch` allows."""
     count, _, n = matrices.shape
     spaces = np.zeros((2, count, n // 2, n), field.dtype)
-    flags, maps = np.zeros((3, count), np.int64), np.ones((2, count, n), np.int64)
+    flags, maps = np.zeros((3, count), np.int64), np.ones((2, count, n), np.uint8)
     out = Labelled(flags[0], flags[1], flags[2], spaces[0], spaces[1], maps[0], maps[1])
     refiner = Refiner(
         np.zeros((3 * n, ROW), np.int64),
         np.zeros(8, np.int64),
         np.zeros(n, np.uint64),
-        np.empty(2 << n.bit_length(), np.int32),
+        np.empty(8 << n.bit_length(), np.int32),
         np.full(n + 1, -1),
         np.empty(_ROOM, np.int32),
         np.zeros((n, n + 4), np.int64),
     )
-    factors = scramble(np.arange(field.q)) | np.uint64(1)
-    tools = refiner, *new_labeller(n, 3 * n, spaces[0, 0]), factors
+    room = _Room(
+        np.empty(matrices.shape[1:], field.dtype),
+        np.empty(n + matrices.shape[1], np.int64),
+        np.zeros(2, np.int64),
+        np.empty(n, np.uint64),
+        np.empty(_ROOM // SHORT, np.uint64),
+        np.empty((_MOST_LINES + n, n), field.dtype),
+        np.empty((2, _MOST_LINES), np.int64),
+        np.empty((n, 3), np.int64),
+        np.empty((2, _ROOM), np.int32),
+        scramble(np.arange(field.q)) | np.uint64(1),
+        np.empty((2, SHORT * SHORT), np.uint64),
+        np.zeros(n, np.uint64),
+    )
+    tools = (
+        refiner,
+        *new_labeller(n, 3 * n, spaces[0, 0]),
+        new_tables(FEW_WORDS, _ROOM // SHORT),
+        room,
+    )
     job = partial(_label, field.tables, matrices, is_check, scaled and field.q > 2, *tools, out)
     if count > _UNWATCHED:
         in_threads([job])
@@ -71,12 +133,10 @@ def _space(
     tables: Array, matrix: Array, is_check: bool, pivots: Array, out: Array
 ) -> tuple[int, bool]:
     """As `code.compact` does. The matrix is used up."""
-    rank, n = eliminate(tables, matrix, pivots), matrix.shape[1]
+    rank, n = reduce_rows(tables, matrix, pivots), matrix.shape[1]
     is_dual = 2 * (n - rank if is_check else rank) > n
     if is_dual == is_check:
-        for r in range(rank):
-            for j in range(n):
-                out[r, j] = matrix[r, j]
+        copy_rows(matrix[:rank], out)
         return rank, is_dual
     passed = 0
     for j in range(n):
@@ -86,13 +146,13 @@ def _space(
         out[j - passed, j] = 1
         for r in range(rank):
             out[j - passed, pivots[r]] = times(tables, matrix[r, j], tables[0] - 1)
-    return eliminate(tables, out[: n - rank], pivots), is_dual
+    return reduce_rows(tables, out[: n - rank], pivots), is_dual
 
 
-@kernel
+@inner_kernel
 def _describe(
     refiner: Refiner, levels: Array, words: Array, symbols: int, factors: Array, scratch: Array
-) -> Refiner:
+) -> None:
     """The table of the relations of some levels: for each, its first entry, count and width."""
     count, start = len(levels), 0
     for number in range(count):
@@ -113,8 +173,12 @@ def _describe(
             size,
         )
         start += size
-    _, state, profiles, slots, fixed, chosen, sizes = refiner
-    return Refiner(refiner.table[: 3 * count], state, profiles, slots, fixed, chosen, sizes[:count])
+
+
+@inner_kernel
+def _with_rows(refiner: Refiner, low: int, high: int, levels: int) -> Refiner:
+    table, state, profiles, slots, fixed, chosen, sizes = refiner
+    return Refiner(table[low:high], state, profiles, slots, fixed, chosen, sizes[:levels])
 
 
 @inner_kernel
@@ -127,24 +191,53 @@ def _enter(levels: Array, count: int, at: int, width: int, size: int) -> int:
     return count
 
 
-@kernel
-def _binary(rows: Array, bits: Array, found: Array, levels: Array, words: Array) -> int:
-    """Write the levels. Returns their number, or −1 if they do not fit."""
-    (k, n), packed = rows.shape, bits[2]
-    if 1 << k > FEW_WORDS:
-        return -1
-    for r in range(k):
-        packed[r] = 0
-        for j in range(n):
-            packed[r] |= np.uint64(rows[r, j]) << np.uint64(j)
-    total = binary_levels(packed[:k], found[2, : 1 << INNER], found[0], bits, found[1])
+@inner_kernel
+def _supports(q: int, found: Array, levels: Array, coordinates: Array) -> int:
+    """Write the levels of packed words. Returns their number."""
     count = at = 0
-    for word in found[1, : max(0, total)]:
-        count = _enter(levels, count, at, popcount(word), 1)
-        while word:
-            words[0, unsigned(at)] = popcount((word & (~word + np.uint64(1))) - np.uint64(1))
-            word, at = word & (word - np.uint64(1)), at + 1
-    return count if total >= 0 else -1
+    for word in found:
+        places = support(q, word)
+        count = _enter(levels, count, at, popcount(places), 1)
+        for _ in range(popcount(places)):
+            coordinates[unsigned(at)] = lowest_place(places)
+            places, at = places & (places - np.uint64(1)), at + 1
+    return count
+
+
+@lean_kernel
+def _are_twins(q: int, rows: Array, i: int, j: int) -> bool:
+    """Whether exchanging two coordinates, with some scalars, keeps a space of packed rows.
+
+    With y_i = c·x_j and y_j = x_i / c, the change is (c·x_j − x_i)(e_i − e_j / c). So it does if
+    the columns are proportional, or if a word has just these two places.
+    """
+    one, ends = np.uint64(1), np.uint64(1) | np.uint64(q > 2) << HALF
+    first, second = np.uint64(0), np.uint64(0)
+    for row in rows:
+        first, second = (
+            first << one | row >> unsigned(i) & ends,
+            second << one | row >> unsigned(j) & ends,
+        )
+    if monic(q, first) == monic(q, second):
+        return True
+    first, second = (
+        reduced(q, one << unsigned(i), rows, 0, len(rows)),
+        reduced(q, one << unsigned(j), rows, 0, len(rows)),
+    )
+    return bool(monic(q, first) == monic(q, second))
+
+
+@inner_kernel
+def _only_twins(q: int, rows: Array, colours: Array) -> bool:
+    """Whether the coordinates of each cell may be exchanged freely.
+
+    Then no invariant splits a cell, whatever is fixed, and all the leaves give one matrix.
+    """
+    for i in range(len(colours)):
+        for j in range(i):
+            if colours[i] == colours[j] and not _are_twins(q, rows, i, j):
+                return False
+    return True
 
 
 @kernel
@@ -158,7 +251,7 @@ def _general(
     words: Array,
 ) -> int:
     (k, n), q = rows.shape, tables[1]
-    if float(q) ** k > min(FEW_WORDS, (q - 1) * _MOST_LINES):
+    if float(q) ** k > (q - 1) * _MOST_LINES:
         return -1
     total = general_levels(tables, rows, every, numbers[0], every[_MOST_LINES:], numbers[1])
     places, entries = np.empty((1, n), np.int32), np.empty((1, n), rows.dtype)
@@ -179,7 +272,7 @@ def _general(
     return count
 
 
-@kernel
+@lean_kernel
 def _label(
     tables: Array,
     matrices: Array,
@@ -188,49 +281,51 @@ def _label(
     refiner: Refiner,
     labeller: Labeller,
     chain: Chain,
-    factors: Array,
+    listing: Tables,
+    room: _Room,
     out: Labelled,
     stop: Array,
 ) -> None:
-    n, is_binary = matrices.shape[2], tables[1] == 2
-    work, levels, bounds = (
-        np.zeros((3, n), np.int64),
-        np.zeros((n, 3), np.int64),
-        np.zeros(2, np.int64),
-    )
-    words, scratch = np.empty((2, _ROOM), np.int32), np.empty((2, SHORT * SHORT), np.uint64)
-    bits, found = np.zeros((3, 64), np.uint64), np.empty((3, _ROOM // SHORT), np.uint64)
-    every, numbers = (
-        np.empty((_MOST_LINES + n, n), matrices.dtype),
-        np.empty((2, _MOST_LINES), np.int64),
-    )
-    colours = np.zeros(n, np.uint64)
+    n, q = matrices.shape[2], wide(tables[1])
+    is_plain = q == 2 or scaled
+    is_packed, most = is_plain and fits(q, n), wide(np.log2(FEW_WORDS + 0.5) / np.log2(q))
+    matrix, pivots, bounds, packed, found, every, numbers, levels, words, factors, scratch = room[
+        :-1
+    ]
+    colours = room.colours
     for c in range(len(matrices)):
         if stop[0]:
             return
-        k, is_dual = _space(tables, matrices[c].copy(), is_check, work[2], out.sources[c])
+        copy_rows(matrices[c], matrix)
+        k, is_dual = _space(tables, matrix, is_check, pivots, out.sources[c])
         rows, bounds[1], out.ranks[c], out.is_dual[c] = out.sources[c, :k], k, k, is_dual
-        if is_binary:
-            count = _binary(rows, bits, found, levels, words)
+        if k > most:
+            continue
+        if is_packed:
+            pack_rows(q, rows, packed)
+            total = packed_levels(q, n, packed[:k], listing, found)
+            count = _supports(q, found[:total], levels, words[0]) if total >= 0 else -1
         else:
             count = _general(tables, rows, scaled, every, numbers, levels, words)
         if count < 0:
             continue
-        own = _describe(
-            refiner, levels[:count], words, wide(not (is_binary or scaled)), factors, scratch
-        )
+        _describe(refiner, levels[:count], words, wide(not is_plain), factors, scratch)
+        own = _with_rows(refiner, 0, 3 * count, count)
         own.state[SPENT] = 0
         start(own, labeller, chain, colours)
-        if (
-            least_leaf(tables, rows, bounds, scaled, colours, own, labeller, chain, wide(_EFFORT))
-            != DONE
-        ):
+        # At the root the first tier abstains, and the last is seldom needed.
+        root = labeller.colours[0]
+        refine(_with_rows(refiner, count, 2 * count, count), root, labeller.record, wide(1 << 62))
+        own.state[NEXT] = 2 * count
+        if own.state[CELLS] < n and is_packed and _only_twins(q, packed[:k], root):
+            own, labeller.state[ANY_LEAF] = _with_rows(refiner, 0, 0, 0), 1
+        why = least_leaf(tables, rows, bounds, scaled, colours, own, labeller, chain, wide(_EFFORT))
+        if why != DONE:
             continue
-        order, out.done[c] = labeller.work[ORDER], 1
-        if scaled:
-            reorder(tables, rows, order, scaled, out.forms[c, :k], work)
-        else:
-            out.forms[c, :k] = labeller.matrices[1, :k]
+        out.done[c] = 1
+        copy_rows(labeller.matrices[1, :k], out.forms[c])
         for j in range(n):
-            out.permutations[c, order[j]] = j
-            out.scalars[c, order[j]] = exp_of(tables, work[0, j])
+            i = unsigned(labeller.work[ORDER, j])
+            out.permutations[c, i] = j
+            if scaled:
+                out.scalars[c, i] = exp_of(tables, labeller.work[LOGS, j])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equivsolve.canon.normal import reorder
+from equivsolve.canon.normal import copy_rows, reorder
 from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, unsigned, wide
 from equivsolve.search.refinement import (
     ASKING,
@@ -31,10 +31,12 @@ from equivsolve.symmetry.pruning import CLOSED, GENERATORS, KNOWN, OPEN, TRIED, 
 
 DONE, TOO_DEEP = 10, 11
 """Why `least_leaf` returns, besides PAUSED and ASKING."""
-ORDER, _FIXED, _NEW_ORDER, _SIZES = range(4)
-"""Rows of `Labeller.work`. ORDER lists the coordinates as the best leaf has them."""
+ORDER, LOGS, _FIXED, _NEW_ORDER, _SIZES, _SPARE = range(6)
+"""Rows of `Labeller.work`. The best leaf has the coordinates in ORDER, and scaled by LOGS."""
 _REFINING, _CHOOSING, _LEAVING = range(3)
-_PHASE, _LENGTH, _BEST_LENGTH, _SMALLER, _SEEN = range(5)
+_PHASE, _LENGTH, _BEST_LENGTH, _SMALLER, _SEEN, ANY_LEAF = range(6)
+"""The state. Set ANY_LEAF where all the leaves are known to give one matrix."""
+_BY_COUNTING = 64  # tuning: up to here, counting without branches beats Shell's sort
 _ENTRIES = 20_000_000  # tuning: of the tables with a row for each depth, or for each automorphism
 
 
@@ -56,14 +58,14 @@ def new_labeller(n: int, relations: int, rows: Array) -> tuple[Labeller, Chain]:
     depth = min(n, _ENTRIES // n) + 1
     passes = (2 * n + 2) * (relations + 1)  # a round of passes splits a cell or ends a node
     labeller = Labeller(
-        np.zeros(5, np.int64),
+        np.zeros(ANY_LEAF + 1, np.int64),
         np.empty((depth + 1, n), np.uint64),
         np.empty((depth + 1, n), np.uint8),
         np.empty((2, passes), np.uint64),
         np.zeros(depth + 1, np.int64),
         np.empty((passes, 3), np.uint64),
         np.zeros((2, *rows.shape), rows.dtype),
-        np.zeros((7, n), np.int64),
+        np.zeros((_SPARE + 3, n), np.int64),
     )
     pool = np.empty((max(8, min((n + SPARE) * depth, _ENTRIES // n)), n), np.int32)
     no_base, work = np.zeros(0, np.int64), np.empty((3, n), np.int64)
@@ -107,7 +109,14 @@ def _open(refiner: Refiner, labeller: Labeller, d: int) -> None:
 
 @lean_kernel
 def _sort(colours: Array, order: Array) -> None:
-    """Shell's sort of the coordinates by colour."""
+    """The coordinates by colour. No two have the same."""
+    if len(order) <= _BY_COUNTING:
+        for i in range(len(order)):
+            before = 0
+            for colour in colours:
+                before += colour < colours[i]
+            order[unsigned(before)] = i
+        return
     gap = 1
     for i in range(len(order)):
         order[i] = i
@@ -129,9 +138,11 @@ def _leaf(
     state, work, matrices = labeller.state, labeller.work, labeller.matrices
     for code in range(len(bounds) - 1):
         low, high = bounds[code], bounds[code + 1]
-        reorder(tables, rows[low:high], work[_NEW_ORDER], scaled, matrices[0, low:high], work[4:])
+        reorder(
+            tables, rows[low:high], work[_NEW_ORDER], scaled, matrices[0, low:high], work[_SPARE:]
+        )
     sign = -1 if state[_SMALLER] or state[_LENGTH] < state[_BEST_LENGTH] else 0
-    for j in range(work.shape[1]):
+    for j in range(0 if sign else work.shape[1]):
         mine, best = first[work[_NEW_ORDER, j]], first[work[ORDER, j]]
         sign = sign or wide(mine > best) - wide(mine < best)
     for r in range(bounds[-1]):
@@ -139,9 +150,8 @@ def _leaf(
             sign = sign or wide(matrices[0, r, j]) - wide(matrices[1, r, j])
     if sign < 0:
         for j in range(work.shape[1]):
-            work[ORDER, j] = work[_NEW_ORDER, j]
-            for r in range(bounds[-1]):
-                matrices[1, r, j] = matrices[0, r, j]
+            work[ORDER, j], work[LOGS, j] = work[_NEW_ORDER, j], work[_SPARE, j]
+        copy_rows(matrices[0, : bounds[-1]], matrices[1])
         for at in range(state[_LENGTH]):
             labeller.hashes[1, at] = labeller.hashes[0, at]
         state[_BEST_LENGTH], state[_SMALLER] = state[_LENGTH], 0
@@ -203,6 +213,8 @@ def least_leaf(
             _sort(labeller.colours[d], labeller.work[_NEW_ORDER])
             refiner.state[SPENT] += bounds[-1] * (n + bounds[-1] * (5 + n // 64))
             sign = _leaf(tables, rows, bounds, scaled, labeller, first)
+            if state[ANY_LEAF]:
+                return DONE
             if sign == 0:
                 _automorphism(refiner, labeller, chain)
             for above in range(d if sign < 0 else 0):

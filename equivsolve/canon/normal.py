@@ -4,8 +4,10 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon, eliminate
 from equivsolve.algebra.field import exp_of, log_of, times
+from equivsolve.algebra.packed import eliminate_packed, fits
+from equivsolve.relations.base import view
 from equivsolve.relations.space import Space
-from equivsolve.runtime.jit import Array, lean_kernel, unsigned, wide
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, unsigned, wide
 
 
 def normal_form(space: Space, order: Array) -> tuple[Echelon, Array]:
@@ -18,15 +20,33 @@ def normal_form(space: Space, order: Array) -> tuple[Echelon, Array]:
     return basis, work[0]
 
 
+@inner_kernel
+def copy_rows(rows: Array, out: Array) -> None:
+    """Into the first rows of a matrix as wide. One long loop is vectorised; short ones are not."""
+    source = view(wide(rows.ctypes.data), rows.size, rows.dtype)
+    target = view(wide(out.ctypes.data), rows.size, rows.dtype)
+    for at in range(len(source)):
+        target[at] = source[at]
+
+
+@inner_kernel
+def reduce_rows(tables: Array, rows: Array, pivots: Array) -> int:
+    """`eliminate`, on packed words where they fit."""
+    if fits(tables[1], rows.shape[1]):
+        return eliminate_packed(wide(tables[1]), rows, pivots)
+    return eliminate(tables, rows, pivots)
+
+
 @lean_kernel
 def reorder(
     tables: Array, rows: Array, order: Array, scaled: bool, out: Array, work: Array
 ) -> None:
     """`normal_form` for kernels. The logs are left in work[0]."""
-    for r in range(len(rows)):
-        for j in range(len(order)):
-            out[r, j] = rows[r, unsigned(order[j])]
-    eliminate(tables, out, work[2])
+    for j in range(len(order)):
+        column = unsigned(order[j])
+        for r in range(len(rows)):
+            out[r, j] = rows[r, column]
+    reduce_rows(tables, out, work[2])
     if scaled:
         rescale(tables, out, work)
 
@@ -43,13 +63,16 @@ def rescale(tables: Array, rows: Array, work: Array) -> None:
     for j in range(n):
         logs[j], tree[j] = 0, j
     for r in range(k):
-        pivot = pivots[r]
+        pivot = root = pivots[r]
         for j in range(n):
-            if rows[r, j] and tree[j] != tree[pivot]:
+            if rows[r, j] and tree[j] != root:
                 joined, shift = tree[j], logs[pivot] - logs[j] - log_of(tables, wide(rows[r, j]))
-                for other in range(n):
+                shift += order * ((shift < 0) + (shift < -order))
+                # A column that is met for the first time is a tree by itself.
+                for other in range(n) if tree[j] != j else range(j, j + 1):
                     if tree[other] == joined:
-                        tree[other], logs[other] = tree[pivot], (logs[other] + shift) % order
+                        tree[other] = root
+                        logs[other] += shift - order * (logs[other] + shift >= order)
     for r in range(k):
         for j in range(n):
             factor = exp_of(tables, logs[j] + order - logs[pivots[r]])

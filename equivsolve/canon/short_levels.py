@@ -4,93 +4,163 @@ They are the same levels that `levels.listing` finds, with no Python for each co
 how many words it wrote, in order of weight, or −1 if they do not fit.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from equivsolve.algebra.field import add_in_place, add_multiple, exp_of, inverse, times
-from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, popcount, unsigned, wide
+from equivsolve.algebra.packed import (
+    HALF,
+    Word,
+    cancel_in_all,
+    lowest_bit,
+    lowest_place,
+    minus,
+    monic,
+    turned,
+)
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, unsigned, wide
+from equivsolve.runtime.lanes import (
+    LANES,
+    added,
+    least_lane,
+    lesser,
+    load_lanes,
+    ones,
+    ored,
+    repeated,
+    store,
+    where_equal,
+    xored,
+)
 
-INNER = 8
-"""Binary words are an outer sum plus one of a table of the sums of so many rows."""
+_INNER = 256  # words in the inner table, at most
+
+
+class Tables(NamedTuple):
+    """For `packed_levels`. Each word is the difference of an outer and an inner one."""
+
+    outer: Array
+    inner: Array
+    planes: Array  # the bytes of the inner words, so that one instruction takes many words
+    weights: Array  # of the differences
+    least: Array  # of those with each outer word
+    hits: Array  # where 64 weights start, and which of them are the one that is wanted
+    basis: Array
+    rests: Array  # of the words of one weight, after reduction
+
+
+def new_tables(words: int, found: int) -> Tables:
+    """Room for codes of so many words, of which so many may be found."""
+    outer = words // (_INNER // 2)
+    return Tables(
+        np.empty(outer, np.uint64),
+        np.zeros(_INNER, np.uint64),
+        np.empty((8, _INNER), np.uint8),
+        np.empty(outer * _INNER, np.uint8),
+        np.empty(outer, np.uint8),
+        np.empty((outer * _INNER // LANES + 1, 2), np.uint64),
+        np.empty(64, np.uint64),
+        np.empty(found, np.uint64),
+    )
 
 
 @inner_kernel
-def _lowest(bits: np.uint64) -> int:
-    return popcount((bits & (~bits + np.uint64(1))) - np.uint64(1))
-
-
-@inner_kernel
-def _lighten(basis: Array, weights: Array, word: np.uint64, weight: int) -> None:
-    """Keep, for each lowest bit, a word that the lightest words so far span, and their weight."""
-    while word:
-        bit = _lowest(word)
-        if weight < weights[bit]:
-            basis[bit], word = word, basis[bit]
-            weights[bit], weight = weight, weights[bit]
-        word ^= basis[bit] if word else np.uint64(0)
-
-
-@inner_kernel
-def _heaviest(rows: Array, weights: Array) -> int:
-    bound = 0
+def _span(q: int, rows: Array, out: Array) -> int:
+    size, out[0] = unsigned(1), 0
     for row in rows:
-        bound = max(bound, weights[_lowest(row)])
-    return bound
+        for multiple in range(unsigned(1), unsigned(q)):
+            new = out[multiple * size :]
+            for at in range(size):
+                new[at] = minus(q, out[at], row)
+            row = turned(q, row)
+        size *= unsigned(q)
+    return wide(size)
+
+
+@inner_kernel
+def _weigh(q: int, n: int, word: Word, planes: Array, weights: Array, at: int) -> int:
+    """Write the distances from a word to the inner ones. Returns the least."""
+    least = repeated(255)
+    for start in range(0, _INNER, LANES):
+        total = repeated(0)
+        for p in range(unsigned((n + 7) // 8)):
+            shifted = word >> unsigned(8) * p
+            differ = xored(load_lanes(planes[p], start), repeated(shifted))
+            if q > 2:
+                high = load_lanes(planes[p + unsigned(4)], start)
+                differ = ored(differ, xored(high, repeated(shifted >> HALF)))
+            total = added(total, ones(differ))
+        store(weights, at + start, total)
+        least = lesser(least, total)
+    return wide(least_lane(least))
+
+
+@inner_kernel
+def _of_weight(q: int, weight: int, steps: int, size: int, tables: Tables, words: Array) -> int:
+    outer, inner, _, weights, least, hits, _, _ = tables
+    count = blocks = unsigned(0)
+    for step in range(unsigned(steps)):
+        for start in range(0, size if least[step] <= weight else 0, LANES):
+            at = step * unsigned(_INNER) + unsigned(start)
+            found = where_equal(load_lanes(weights, at), repeated(weight))
+            found &= ~np.uint64(0) >> unsigned(max(0, start + LANES - size))
+            hits[blocks, 0], hits[blocks, 1] = at, found
+            blocks += unsigned(found != 0)
+    while blocks:
+        if count == len(words):
+            return -1
+        last = blocks - unsigned(1)
+        found = hits[last, 1]
+        at = hits[last, 0] + unsigned(lowest_place(found))
+        word = minus(q, outer[at // unsigned(_INNER)], inner[at % unsigned(_INNER)])
+        words[count], hits[last, 1] = word, found ^ lowest_bit(found)
+        count += unsigned(monic(q, word) == word)
+        blocks -= unsigned(found == lowest_bit(found))
+    return wide(count)
+
+
+@inner_kernel
+def _packed_levels(q: int, n: int, rows: Array, tables: Tables, words: Array) -> int:
+    outer, inner, planes, weights, least, _, basis, _ = tables
+    k, split = len(rows), max(0, len(rows) - (8 if q == 2 else 8 - q))
+    steps, size = _span(q, rows[:split], outer), _span(q, rows[split:], inner)
+    for half in range(1 + (q > 2)):
+        for p in range(unsigned(4 * half), unsigned(4 * half + (n + 7) // 8)):
+            for at in range(_INNER):
+                planes[p, at] = inner[at] >> (unsigned(8) * p)
+    for step in range(steps):
+        least[step] = 255
+        if monic(q, outer[step]) == outer[step]:
+            least[step] = _weigh(q, n, outer[step], planes, weights, step * _INNER)
+    rank = count = weight = 0
+    while rank < k:
+        weight, lighter, new = weight + 1, rank, words[count:]
+        found = _of_weight(q, weight, steps, size, tables, new)
+        if found < 0:
+            return -1
+        rests = tables.rests[:found]
+        for at in range(found):
+            rests[at] = new[at]
+        for r in range(lighter):
+            cancel_in_all(q, rests, basis[r])
+        for at in range(found):
+            words[unsigned(count)] = new[at]
+            count += rests[at] != 0
+        for at in range(found):
+            if rests[at]:
+                basis[rank] = monic(q, rests[at])
+                cancel_in_all(q, rests, basis[rank])
+                rank += 1
+    return count
 
 
 @lean_kernel
-def binary_levels(rows: Array, sums: Array, found: Array, bits: Array, words: Array) -> int:
-    """`rows` are an echelon form, a machine word each. `found` and `bits` are scratch."""
-    k, basis, weights = len(rows), bits[0], bits[1].view(np.int64)
-    for bit in range(64):
-        basis[bit], weights[bit] = 0, 65
-    # A first bound on the weight by which the words span. It falls as lighter ones are met.
-    for a in range(k):
-        _lighten(basis, weights, rows[a], popcount(rows[a]))
-    bound, inner = _heaviest(rows, weights), min(k, INNER)
-    for a in range(k):
-        for b in range(a):
-            if popcount(rows[a] ^ rows[b]) < bound:
-                _lighten(basis, weights, rows[a] ^ rows[b], popcount(rows[a] ^ rows[b]))
-        bound = _heaviest(rows, weights)
-    sums[0] = 0
-    for r in range(inner):
-        for at in range(unsigned(1 << r)):
-            sums[at + unsigned(1 << r)] = sums[at] ^ rows[r]
-    outer, count, size = np.uint64(0), 0, unsigned(1 << inner)
-    for step in range(1 << (k - inner)):
-        outer ^= rows[inner + _lowest(np.uint64(step))] if step else np.uint64(0)
-        least = 64
-        for at in range(size):
-            least = min(least, popcount(outer ^ sums[at]))
-        if least > bound:
-            continue
-        if count + wide(size) > len(found):
-            return -1
-        before = count
-        for at in range(size):
-            found[unsigned(count)] = outer ^ sums[at]
-            count += unsigned(popcount(outer ^ sums[at]) - 1) < unsigned(bound)
-        for word in found[before:count]:
-            if popcount(word) < bound:
-                _lighten(basis, weights, word, popcount(word))
-        bound = _heaviest(rows, weights)
-    used = 0
-    for weight in range(1, bound + 1):
-        present = (
-            False  # lighter words span everything unless some row of the basis has this weight
-        )
-        for row in rows:
-            present |= weights[_lowest(row)] == weight
-        for at in range(count if present else 0):
-            rest = found[at] if popcount(found[at]) == weight else np.uint64(0)
-            while rest and weights[_lowest(rest)] < weight:
-                rest ^= basis[_lowest(rest)]
-            if rest:
-                if used == len(words):
-                    return -1
-                words[used] = found[at]
-                used += 1
-    return used
+def packed_levels(q: int, n: int, rows: Array, tables: Tables, words: Array) -> int:
+    """For an echelon form of packed words. One multiple of each word is written."""
+    if q == 2:  # a copy of the code that knows its field
+        return _packed_levels(wide(2), n, rows, tables, words)
+    return _packed_levels(q, n, rows, tables, words)
 
 
 @lean_kernel

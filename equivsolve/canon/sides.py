@@ -25,8 +25,9 @@ from equivsolve.runtime.jit import Array, lean_kernel, wide
 from equivsolve.runtime.limits import checkpoint, phase, require_memory
 from equivsolve.search.node import SLICE, Node, answer
 from equivsolve.search.refinement import ASKING, DEPTH, SPENT, new_refiner
+from equivsolve.subjects.stacks import SHORT
 
-SHORT, FEW_WORDS = 64, 1 << 20
+FEW_WORDS = 1 << 20
 """A side is small if it is no longer than SHORT, and no space has more than FEW_WORDS."""
 PAIRED = 256
 """The longest side whose pairs are counted."""

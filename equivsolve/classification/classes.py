@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any
 
-from equivsolve.canon.forms import check_hash
 from equivsolve.classification.dispatch import JOURNAL_FORMAT, Dispatcher
 from equivsolve.classification.rounds import Rounds
 from equivsolve.classification.sifting import Settings, key_of
 from equivsolve.errors import InputError
+from equivsolve.formats.hashes import check_hash
 from equivsolve.questions.problem import BACKENDS, as_notion, one_of
 from equivsolve.runtime.journal import Journal
 from equivsolve.runtime.limits import Budget, checkpoint

@@ -10,7 +10,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from equivsolve.classification.sifting import Group, Outcome, Settings, Task, given_up, sift, stamp
+from equivsolve.classification.sifting import (
+    SHORT_FORMS,
+    Group,
+    Outcome,
+    Settings,
+    Task,
+    given_up,
+    sift,
+    stamp,
+)
 from equivsolve.runtime.journal import Journal
 from equivsolve.runtime.limits import checkpoint, phase
 from equivsolve.runtime.workers import Lost, Workers
@@ -56,6 +65,8 @@ class Dispatcher:
     def _results(self, tasks: list[Task]) -> Iterator[tuple[Task, list[Outcome] | Lost]]:
         if len(tasks) == 1 and not self._stamp:  # not worth a worker, and here it has every thread
             yield tasks[0], sift(tasks[0])
+        elif tasks and tasks[0].groups[0].rungs == SHORT_FORMS and not self._stamp:
+            yield from self._workers.in_threads(sift, tasks)
         else:
             yield from self._workers.map(sift, tasks)
 

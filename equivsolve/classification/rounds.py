@@ -16,7 +16,7 @@ from functools import lru_cache
 from itertools import count
 from typing import TypeVar
 
-from equivsolve.canon.forms import may_be_short
+from equivsolve.canon.short_forms import may_be_short
 from equivsolve.classification.dispatch import Dispatcher
 from equivsolve.classification.sifting import CHEAP_RUNGS, HASHES, SHORT_FORMS, Group, Outcome
 from equivsolve.parts.fingerprints import RUNGS

@@ -10,7 +10,9 @@ from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from equivsolve.canon.forms import ShortForm, all_forms, short_forms
+from equivsolve.canon.forms import all_forms
+from equivsolve.canon.short_forms import short_forms
+from equivsolve.classification.firsts import Firsts
 from equivsolve.errors import InputError
 from equivsolve.parts.fingerprints import RUNGS, fingerprint
 from equivsolve.parts.matching import match
@@ -21,9 +23,8 @@ from equivsolve.relations.side import MismatchError
 from equivsolve.runtime.journal import source_digest
 from equivsolve.runtime.limits import checkpoint, limited
 from equivsolve.subjects.choice import encode
-from equivsolve.subjects.composition import composed, inverse
 from equivsolve.subjects.encoding import Encoding
-from equivsolve.subjects.kinds import Subject, order_of_field
+from equivsolve.subjects.kinds import Subject
 from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
@@ -177,17 +178,12 @@ def _by_forms(group: Group, settings: Settings) -> Outcome:
             else:
                 outcome.keys[i] = key_of(found.hash)
         return outcome
-    forms = []
     with limited(None, memory):  # a batch bounds its own work
         forms = short_forms(codes, notion)
-    firsts: dict[str, tuple[int, ShortForm]] = {}
-    for i, form in enumerate(forms):
-        if form:
-            j, first = firsts.setdefault(form.hash, (i, form))
-            outcome.keys[i] = key_of(form.hash)
-            if j < i:
-                back = inverse(first.witness, order_of_field(codes[j]))
-                outcome.links.append((i, j, composed(codes[i], codes[j], form.witness, back)))
+        for stack, firsts, maps in Firsts(notion).links(forms):
+            witnesses = map(maps.witness, range(len(firsts)))
+            outcome.links.extend(zip(stack.places, firsts, witnesses, strict=True))
+        outcome.keys[:] = [key_of(text) if text else None for text in forms.hashes]
     return outcome
 
 

@@ -1,42 +1,41 @@
 """`equivsolve canon FILE_OR_FOLDER...`.
 
-The workers read, label and spell out. This process only cuts the input and joins the lines.
+Threads hash the small codes of each piece of the input. Workers take those that are left.
 """
 
 import argparse
 import json
 import sys
 from collections.abc import Iterator
-from itertools import chain, islice, pairwise
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from equivsolve.canon.forms import all_forms
+from equivsolve.canon.short_forms import ShortForms
 from equivsolve.cli.collection import (
-    MOST_ECHOES,
     Collection,
     add_collection_options,
     counted,
-    echoes,
-    fitting,
+    forms_here,
+    memory_limit,
 )
 from equivsolve.cli.console import note
-from equivsolve.cli.inputs import add_input_options, reading_options
+from equivsolve.cli.inputs import add_input_options
 from equivsolve.cli.options import add_notion_option, add_swap_option, witness_json
 from equivsolve.cli.outputs import check_output, overwriting
 from equivsolve.cli.supervision import supervised
 from equivsolve.errors import InputError, LimitError
-from equivsolve.formats import Reading, codes_text, read_all
-from equivsolve.formats.files import split_source, write_atomically
+from equivsolve.formats import codes_text, read_all
+from equivsolve.formats.files import write_atomically
 from equivsolve.formats.hashes import FORMAT, HASH, UNKNOWN
-from equivsolve.formats.pieces import Piece, cut, may_cut, read_piece
-from equivsolve.formats.reading import data_of, picks_of, read_data
-from equivsolve.runtime.limits import phase
+from equivsolve.formats.pieces import Piece
 from equivsolve.runtime.workers import Lost, Workers
 from equivsolve.subjects.kinds import Subject
+from equivsolve.subjects.stacks import SHORT
 from equivsolve.terminal import printable
 from equivsolve.witness import Notion
 
-_SHORT_CODES, _SHORT = 2000, 64  # how many codes of up to that length make a task
+_SHORT_CODES, _LONG_CODES = 250, 4  # how many make a task
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,17 +50,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 class _Task(NamedTuple):
-    number: int
-    source: Piece | list[Reading]
+    places: list[int]  # in the piece
+    codes: list[Subject]
     args: argparse.Namespace
 
 
 class _Done(NamedTuple):
-    names: list[str | None]
-    texts: list[str]  # the hash, or all the JSON keys but the label
-    unknown: dict[int, str]
-    codes: dict[str, Subject]
-    echoes: dict[object, str]
+    """What is known of one code."""
+
+    text: str  # the hash, or all the JSON keys but the label
+    hash: str | None
+    form: Subject | None  # only where it is to be written
+    reason: str = ""  # why there is no hash
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -79,11 +79,10 @@ def execute(args: argparse.Namespace) -> int:
 
 class _Run:
     def __init__(self, args: argparse.Namespace) -> None:
-        self._args, self._options = args, reading_options(args)
+        self._args = args
         self.collection = Collection(args.output)
         self.codes: dict[str, Subject] = {}
         self.printed = self.unknown = 0
-        self._echoes: dict[object, str] = {}
 
     def work(self) -> None:
         args, collection = self._args, self.collection
@@ -91,22 +90,10 @@ class _Run:
         if collection.met_output and not _holds_forms(args.output):
             raise overwriting(args.output)
         with Workers(args.jobs, args.scheduler) as self._workers:
-            waiting: list[Reading] = []
-            for path in paths:
-                large = None
-                with collection.reading(path), phase(f"reading {path}"):
-                    data = None if split_source(path)[1] else data_of(path)
-                    if data and may_cut(data, self._options):
-                        large = data
-                    else:
-                        waiting += self._read(path, data)
-                if large or len(waiting) > 10 * _SHORT_CODES:
-                    self._of_readings(waiting)
-                    waiting = []
-                if large and not self._of_pieces(large, path):
-                    with collection.reading(path), phase(f"reading {path}"):
-                        waiting += self._read(path, large)
-            self._of_readings(waiting)
+            hashing = partial(forms_here, args=args, seconds=args.time_limit)
+            for piece, forms in self._workers.in_threads(hashing, collection.pieces(paths, args)):
+                collection.echo(piece.examples)
+                self._finish(piece, forms)
         if not self.printed:
             raise (LimitError if collection.too_large else InputError)("there is no code to hash")
         if args.json:
@@ -114,71 +101,67 @@ class _Run:
         unknown = f"; {self.unknown} unknown" * bool(self.unknown)
         note(f"{counted(self.printed, 'code')}, {args.notion} equivalence{unknown}")
 
-    def _read(self, path: str, data: bytes | None) -> list[Reading]:
-        options = self._options
-        readings = read_all(path, **options) if data is None else read_data(data, path, **options)
-        return fitting(readings, self._args.notion, self._args.swap)
+    def _finish(self, piece: Piece, forms: ShortForms) -> None:
+        """Each line is printed as soon as those before it are known."""
+        texts, start = _json_texts(forms) if self._args.json else list(forms.hashes), 0
+        for task, results in self._of_the_others(piece, forms):
+            for place, done in zip(task.places, results, strict=True):
+                self._print(piece, forms, texts, start, place)
+                texts[place], start = done.text, place
+                if done.hash and done.form is not None:
+                    self.codes.setdefault(done.hash, done.form)
+                if not done.hash:
+                    self.unknown += 1
+                    note(f"{piece.labels[place]}: unknown: {done.reason}")
+            self._print(piece, forms, texts, start, start + 1)
+            start += 1
+        self._print(piece, forms, texts, start, len(texts))
 
-    def _of_readings(self, readings: list[Reading]) -> None:
-        self._echo(echoes(readings))
-        starts, load = [], _SHORT_CODES
-        for place, reading in enumerate(readings):
-            load += (more := 1 if reading.code.n <= _SHORT else _SHORT_CODES // 4)
-            if load > _SHORT_CODES:
-                starts.append(place)
-                load = more
-        parts = [readings[a:b] for a, b in pairwise([*starts, len(readings)])]
-        for part, done in zip(parts, self._in_order(iter(parts)), strict=True):
-            if not isinstance(done, _Done):
-                done = _spelled(part, [Lost().reason] * len(part), self._args)
-            self._print([reading.label for reading in part], done)
-
-    def _of_pieces(self, data: bytes, path: str) -> bool:
-        """Whether it could be read in pieces. Labels depend on all its names, so they wait."""
-        results = []
-        for done in self._in_order(cut(data, path)):
-            if not isinstance(done, _Done):
-                return False
-            results.append(done)
-        labels = (f"{path}:{pick}" for pick in picks_of([n for r in results for n in r.names]))
-        for done in results:
-            self._echo(done.echoes)
-            self._print(list(islice(labels, len(done.names))), done)
-        return True
-
-    def _in_order(self, sources: Iterator[Piece | list[Reading]]) -> Iterator[_Done | Lost | None]:
-        first = list(islice(sources, 2))
-        tasks = (_Task(i, source, self._args) for i, source in enumerate(chain(first, sources)))
-        if len(first) < 2 and not self._args.scheduler:  # not worth a worker
-            yield from map(_work, tasks)
+    def _of_the_others(
+        self, piece: Piece, forms: ShortForms
+    ) -> Iterator[tuple[_Task, list[_Done]]]:
+        tasks: list[_Task] = []
+        load = 1.0
+        for place in [place for place, found in enumerate(forms.hashes) if not found]:
+            if load >= 1:
+                tasks.append(_Task([], [], self._args))
+                load = 0.0
+            tasks[-1].places.append(place)
+            tasks[-1].codes.append(code := piece.reading(place).code)
+            load += 1 / (_SHORT_CODES if code.n <= SHORT else _LONG_CODES)
+        if len(tasks) < 2 and not self._args.scheduler:  # not worth a worker
+            yield from zip(tasks, map(_work, tasks), strict=True)
             return
         early, turn = {}, 0
-        for task, done in self._workers.map(_work, tasks):
-            early[task.number] = done
-            while turn in early:
-                yield early.pop(turn)
+        for task, results in self._workers.map(_work, tasks):
+            if isinstance(results, Lost):
+                results = [_unknown(results.reason, self._args)] * len(task.places)
+            early[task.places[0]] = results
+            while turn < len(tasks) and tasks[turn].places[0] in early:
+                yield tasks[turn], early.pop(tasks[turn].places[0])
                 turn += 1
 
-    def _echo(self, found: dict[object, str]) -> None:
-        for kind, echo in found.items():
-            if kind not in self._echoes and len(self._echoes) < MOST_ECHOES:
-                note(self._echoes.setdefault(kind, echo))
-
-    def _print(self, labels: list[str], done: _Done) -> None:
-        for place, reason in done.unknown.items():
-            note(f"{labels[place]}: unknown: {reason}")
-        pairs = zip(labels, done.texts, strict=True)
+    def _print(
+        self, piece: Piece, forms: ShortForms, texts: list[str | None], start: int, stop: int
+    ) -> None:
+        if start == stop:
+            return
+        for place in range(start, stop) if self._args.output is not None else ():
+            if forms.hashes[place] not in self.codes and (form := forms[place]):
+                self.codes[form.hash] = form.code
+        labels = piece.labels[start:stop]
         if self._args.json:
             head = {"format": FORMAT, "version": 1, "notion": self._args.notion}
             opening = json.dumps(head | {"swap": self._args.swap, "codes": []})[:-2]
-            items = (f'{{"code": {json.dumps(label)}, {text}' for label, text in pairs)
+            pairs = zip(map(json.dumps, labels), texts[start:stop], strict=True)
+            items = [f'{{"code": {label}, {text}' for label, text in pairs]
             sys.stdout.write((", " if self.printed else opening) + ", ".join(items))
         else:
-            lines = (f"{text}  {label}" for label, text in pairs)
-            sys.stdout.write("".join(f"{s if s.isprintable() else printable(s)}\n" for s in lines))
+            shown = labels if "".join(labels).isprintable() else map(printable, labels)
+            pairs = zip(shown, texts[start:stop], strict=True)
+            sys.stdout.write("".join([f"{text}  {label}\n" for label, text in pairs]))
         sys.stdout.flush()
-        self.printed, self.unknown = self.printed + len(labels), self.unknown + len(done.unknown)
-        self.codes |= done.codes
+        self.printed += stop - start
 
 
 def _holds_forms(path: str) -> bool:
@@ -189,32 +172,33 @@ def _holds_forms(path: str) -> bool:
         return False
 
 
-def _work(task: _Task) -> _Done | None:
-    args, source = task.args, task.source
-    readings = read_piece(source, reading_options(args)) if isinstance(source, Piece) else source
-    try:
-        if readings is None or not fitting(readings, args.notion, args.swap):
-            return None
-    except InputError:  # reading the whole file reports it
-        return None
-    memory = None if args.memory_limit is None else int(args.memory_limit * 1e9)
-    codes = [reading.code for reading in readings]
-    forms = all_forms(codes, Notion(args.notion), args.swap, args.time_limit, memory)
-    done = _spelled(readings, forms, args)
-    return done._replace(echoes=echoes(readings)) if isinstance(source, Piece) else done
+def _json_texts(forms: ShortForms) -> list[str | None]:
+    """As `_work` spells them, with no witness made for each. A list of numbers is JSON already."""
+    texts = list(forms.hashes)
+    for stack, _, (moves, scalars, powers) in forms.parts:
+        factors = ["null"] * len(moves) if scalars is None else scalars.tolist()
+        for place, *own in zip(stack.places, moves.tolist(), factors, powers.tolist(), strict=True):
+            keys = '"hash": "{}", "permutation": {}, "scalars": {}, "frobenius": {}}}'
+            texts[place] = keys.format(texts[place], *own)
+    return texts
 
 
-def _spelled(readings: list[Reading], forms: list[Any], args: argparse.Namespace) -> _Done:
-    done = _Done([reading.name for reading in readings], [], {}, {}, {})
-    for place, (reading, form) in enumerate(zip(readings, forms, strict=True)):
+def _work(task: _Task) -> list[_Done]:
+    args, results = task.args, []
+    forms = all_forms(
+        task.codes, Notion(args.notion), args.swap, args.time_limit, memory_limit(args)
+    )
+    for code, form in zip(task.codes, forms, strict=True):
         if isinstance(form, str):
-            done.unknown[place] = form
-            keys = dict.fromkeys(("hash", "permutation", "scalars", "frobenius"))
-            done.texts.append(json.dumps(keys | {"reason": form})[1:] if args.json else UNKNOWN)
+            results.append(_unknown(form, args))
             continue
-        if args.output is not None and form.hash not in done.codes:
-            done.codes[form.hash] = form.code
+        text = form.hash
         if args.json:
-            keys = {"hash": form.hash, **witness_json(form.witness, reading.code)}
-        done.texts.append(json.dumps(keys)[1:] if args.json else form.hash)
-    return done
+            text = json.dumps({"hash": form.hash, **witness_json(form.witness, code)})[1:]
+        results.append(_Done(text, form.hash, None if args.output is None else form.code))
+    return results
+
+
+def _unknown(reason: str, args: argparse.Namespace) -> _Done:
+    keys = dict.fromkeys(("hash", "permutation", "scalars", "frobenius")) | {"reason": reason}
+    return _Done(json.dumps(keys)[1:] if args.json else UNKNOWN, None, None, reason)

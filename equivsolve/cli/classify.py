@@ -5,11 +5,20 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import islice
 from typing import Any
 
-from equivsolve.canon.forms import check_hash
 from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, classify
-from equivsolve.cli.collection import Collection, add_collection_options, counted, echoes, fitting
+from equivsolve.classification.copies import Collected
+from equivsolve.cli.collection import (
+    Collection,
+    add_collection_options,
+    counted,
+    fitting,
+    forms_here,
+    memory_limit,
+)
 from equivsolve.cli.console import note
 from equivsolve.cli.inputs import add_input_options, reading_options
 from equivsolve.cli.options import add_search_options, add_swap_option, witness_json, witness_line
@@ -18,8 +27,10 @@ from equivsolve.cli.supervision import supervised
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
 from equivsolve.formats.files import split_source, write_atomically
-from equivsolve.formats.hashes import Entry, read_hashes
+from equivsolve.formats.hashes import Entry, check_hash, read_hashes
+from equivsolve.formats.pieces import plain_file
 from equivsolve.formats.reading import data_of, read_data
+from equivsolve.runtime.workers import Workers
 from equivsolve.subjects.kinds import described, parameters
 from equivsolve.terminal import printable
 from equivsolve.witness import Notion
@@ -76,16 +87,17 @@ class _Report:
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        self.codes: list[Reading] = []
+        self._all = Collected(Notion(args.notion))
+        self.codes = self._all.kept
         self.catalogue: list[Reading | Entry] = []
         self.collection = Collection(args.output, args.journal)
         self.errors = self.collection.errors
 
     def work(self) -> Classification:
         args, collection = self._args, self.collection
-        self.codes = self._read(args.sources, "read")
+        self._read_codes()
         if args.against:
-            self.catalogue = self._read(args.against, "the catalogue has", hashes=True)
+            self._read_catalogue()
         if collection.met_output and not self._output_is_a_copy():
             raise overwriting(args.output)
         if not self.codes:
@@ -100,7 +112,7 @@ class _Report:
             swap=args.swap,
             backend=args.backend,
             time_limit=args.time_limit,
-            memory_limit=None if args.memory_limit is None else int(args.memory_limit * 1e9),
+            memory_limit=memory_limit(args),
             jobs=args.jobs,
             scheduler=args.scheduler,
             journal=args.journal,
@@ -114,22 +126,35 @@ class _Report:
         except InputError:
             return os.path.getsize(self._args.output) == 0
 
-    def _read(self, sources: list[str], verb: str, hashes: bool = False) -> list[Any]:
-        entries: list[Reading | Entry] = []
-        files = 0
-        for path in self.collection.files(sources):
-            with self.collection.reading(path):
-                entries += self._entries(path, hashes)
-                files += 1
-        for echo in echoes([entry for entry in entries if isinstance(entry, Reading)]).values():
-            note(echo)
-        note(f"{verb} {counted(len(entries), 'code')} from {counted(files, 'file')}")
-        return entries
+    def _read_codes(self) -> None:
+        args, collection = self._args, self.collection
+        paths = list(collection.files(args.sources))
+        # A journal must save all the work, and an old output is compared with any of the codes.
+        keeps_all = args.journal is not None or collection.met_output
+        hashing = partial(forms_here, args=args, seconds=None)
+        with Workers(args.jobs) as workers:
+            pieces = collection.pieces(paths, args)
+            given = (piece._replace(stacks=[]) if keeps_all else piece for piece in pieces)
+            for piece, forms in workers.in_threads(hashing, given):
+                collection.echo(piece.examples)
+                self._all.add(piece, forms)
+        self._all.close()
+        collection.summary("read", self._all.count)
 
-    def _entries(self, path: str, hashes: bool) -> list[Reading] | list[Entry]:
+    def _read_catalogue(self) -> None:
+        for path in self.collection.files(self._args.against):
+            with self.collection.reading(path):
+                self.catalogue += self._entries(path)
+        self.collection.echo([entry for entry in self.catalogue if isinstance(entry, Reading)])
+        self.collection.summary("the catalogue has", len(self.catalogue))
+
+    def _entries(self, path: str) -> list[Reading] | list[Entry]:
         args, options = self._args, reading_options(self._args)
-        if not hashes or split_source(path)[1]:
+        if split_source(path)[1]:
             return fitting(read_all(path, **options), args.notion, args.swap)
+        if plain := plain_file(path, options):
+            readings = [p.reading(i) for p in plain.pieces() for i in range(len(p.labels))]
+            return fitting(readings, args.notion, args.swap)
         if (entries := read_hashes(data := data_of(path), path)) is None:
             return fitting(read_data(data, path, **options), args.notion, args.swap)
         for entry in entries:
@@ -158,7 +183,16 @@ class _Report:
         """In pieces, so that a large result is never held twice."""
         head = {"format": "equivsolve classes", "version": 1, "notion": self._args.notion}
         yield json.dumps(head | {"swap": self._args.swap, "errors": self.errors})[:-1]
-        yield from _json_list("classes", map(self._class_json, result.classes))
+        yield ', "classes": ['
+        for number, found in enumerate(result.classes):
+            yield ", " * (number > 0) + json.dumps(self._class_json(found))[:-1]
+            members = (
+                {"code": label, **witness_json(witness, reading.code)}
+                for _, reading, label, witness in self._all.members(found)
+            )
+            yield from _json_list("members", members)
+            yield "}"
+        yield "]"
         yield from _json_list("undecided", map(self._undecided_json, result.undecided))
         yield "}\n"
 
@@ -169,10 +203,6 @@ class _Report:
             "in_catalogue": found.entry is not None,
             "entry": self._entry(found),
             **parameters(code),
-            "members": [
-                {"code": self.codes[i].label, **witness_json(witness, self.codes[i].code)}
-                for i, witness in zip(found.members, found.witnesses, strict=True)
-            ],
         }
 
     def _undecided_json(self, pair: Undecided) -> dict[str, Any]:
@@ -188,7 +218,7 @@ class _Report:
             yield f"{line if line.isprintable() else printable(line)}\n"
 
     def _lines(self, result: Classification) -> Iterator[str]:
-        summary = f"{counted(len(self.codes), 'code')} in {'at most ' * bool(result.undecided)}"
+        summary = f"{counted(self._all.count, 'code')} in {'at most ' * bool(result.undecided)}"
         summary += f"{counted(len(result.classes), 'class')} ({self._args.notion} equivalence"
         summary += ", X and Z may be exchanged)" if self._args.swap else ")"
         if self._args.against:
@@ -205,12 +235,10 @@ class _Report:
             where = "" if entry is None else " in the catalogue" + f" as {entry}" * (not known)
             yield (
                 f"class {number}: {self._representative(found)}{where}, "
-                f"{described(code)}, {counted(len(found.members), 'member')}"
+                f"{described(code)}, {counted(self._all.size(found), 'member')}"
             )
-            pairs = list(zip(found.members, found.witnesses, strict=True))
-            for member, witness in pairs if known else pairs[1:]:
-                reading = self.codes[member]
-                yield f"  {reading.label}: {witness_line(witness, reading.code, cycles=False)}"
+            for _, reading, label, witness in islice(self._all.members(found), 1 - known, None):
+                yield f"  {label}: {witness_line(witness, reading.code, cycles=False)}"
         for pair in result.undecided:
             yield f"undecided: {self.codes[pair.code].label} and {self._other(pair)}: {pair.reason}"
 

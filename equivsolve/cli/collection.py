@@ -2,19 +2,24 @@
 
 import argparse
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 
+from equivsolve.canon.short_forms import ShortForms
 from equivsolve.cli.console import ERROR, UNKNOWN, YES, note
+from equivsolve.cli.inputs import reading_options
 from equivsolve.cli.outputs import same_file
 from equivsolve.cli.supervision import positive
 from equivsolve.errors import InputError, LimitError
-from equivsolve.formats import Reading
-from equivsolve.runtime.limits import checkpoint
+from equivsolve.formats import Reading, read_all
+from equivsolve.formats.pieces import Piece, piece_of, plain_file
+from equivsolve.runtime.limits import checkpoint, limited, phase
 from equivsolve.subjects.kinds import check_notion, check_swap, stored
 from equivsolve.witness import Notion
 
-MOST_ECHOES = 10
+_MOST_ECHOES = 10
+_PIECE = 2000  # codes
 
 
 class Collection:
@@ -26,6 +31,8 @@ class Collection:
         self.too_large = 0
         """How many of the errors are those of a limit."""
         self.met_output = False
+        self._read = 0
+        self._echoed: set[object] = set()
 
     def files(self, sources: list[str]) -> Iterator[str]:
         """Each file once."""
@@ -38,11 +45,42 @@ class Collection:
                     seen.add(real)
                     yield path
 
+    def pieces(self, paths: Iterable[str], args: argparse.Namespace) -> Iterator[Piece]:
+        """The codes of these files, in order. A plain file is never held whole."""
+        options, waiting = reading_options(args), []
+        for path in paths:
+            rest: Iterable[Piece] = ()
+            with self.reading(path), phase(f"reading {path}"):
+                if plain := plain_file(path, options):
+                    first = next(pieces := plain.pieces())
+                    fitting(first.examples, args.notion, args.swap)
+                    rest = chain([first], pieces)
+                else:
+                    waiting += fitting(read_all(path, **options), args.notion, args.swap)
+            if rest or len(waiting) >= _PIECE:
+                yield from chain(_cut(waiting), rest)
+                waiting = []
+        yield from _cut(waiting)
+
+    def echo(self, readings: list[Reading]) -> None:
+        """Show one for each way of reading, so that no default is taken in silence."""
+        for reading in readings:
+            kind = stored(reading.code)[:2], reading.remarks
+            if kind not in self._echoed and len(self._echoed) < _MOST_ECHOES:
+                self._echoed.add(kind)
+                note(reading.echo)
+
+    def summary(self, verb: str, count: int) -> None:
+        """End one list of files."""
+        note(f"{verb} {counted(count, 'code')} from {counted(self._read, 'file')}")
+        self._read, self._echoed = 0, set()
+
     @contextmanager
     def reading(self, path: str) -> Iterator[None]:
         """Report a file that cannot be read, and go on after the block."""
         try:
             yield
+            self._read += 1
         except InputError as error:
             self._fail(path, str(error))
         except (LimitError, MemoryError) as error:
@@ -94,12 +132,20 @@ def fitting(readings: list[Reading], notion: str, swap: bool) -> list[Reading]:
     return readings
 
 
-def echoes(readings: list[Reading]) -> dict[object, str]:
-    """One for each way of reading, so that no default is taken in silence."""
-    kinds: dict[object, Reading] = {}
-    for r in readings:
-        kinds.setdefault((stored(r.code)[:2], r.remarks), r)
-    return {kind: reading.echo for kind, reading in list(kinds.items())[:MOST_ECHOES]}
+def _cut(readings: list[Reading]) -> Iterator[Piece]:
+    return (piece_of(readings[at : at + _PIECE]) for at in range(0, len(readings), _PIECE))
+
+
+def memory_limit(args: argparse.Namespace) -> int | None:
+    return None if args.memory_limit is None else int(args.memory_limit * 1e9)
+
+
+def forms_here(piece: Piece, args: argparse.Namespace, seconds: float | None) -> ShortForms:
+    """Those of its small codes, unless the work is a cluster's or a limit runs out."""
+    count, notion = len(piece.labels), Notion(args.notion)
+    with limited(seconds and seconds * count, memory_limit(args)):
+        return ShortForms(count, [] if args.scheduler else piece.stacks, notion)
+    return ShortForms(count, [], notion)
 
 
 def counted(number: int, noun: str) -> str:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from equivsolve.errors import InputError
 from equivsolve.formats.files import decode
+from equivsolve.witness import Notion
 
+VERSION = 1
 FORMAT = "equivsolve canon"
 HASH = re.compile(r"v\d{1,9}:[a-z+-]{1,40}:[0-9a-f]{64}")
 UNKNOWN = "unknown"
@@ -18,6 +20,19 @@ class Entry(NamedTuple):
     hash: str
     label: str
     place: str
+
+
+def hash_prefix(notion: Notion, swap: bool) -> str:
+    """Local Cliffords hold the Hadamards already, so there `swap` changes nothing."""
+    return f"v{VERSION}:{notion}{'+swap' * (swap and notion is Notion.PERMUTATION)}:"
+
+
+def check_hash(text: str, notion: Notion, swap: bool) -> None:
+    """A hash for another question matches nothing, so every code would pass for new."""
+    if not HASH.fullmatch(text):
+        raise InputError(f"{text[:100]!r} is neither a code nor a hash")
+    if not text.startswith(prefix := hash_prefix(notion, swap)):
+        raise InputError(f"this hash starts with {text[:-64]} but the question needs {prefix}")
 
 
 def read_hashes(data: bytes, path: str) -> list[Entry] | None:

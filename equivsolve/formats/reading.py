@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
@@ -177,13 +177,11 @@ def _with_twins(matrices: list[Found]) -> list[Found]:
 
 
 def _picks(matrices: list[Found]) -> list[str]:
-    twins = [found.twin.name for found in matrices if found.twin]
-    return picks_of([found.name for found in matrices], twins) if len(matrices) != 1 else ["1"]
-
-
-def picks_of(names: list[str | None], taken: Iterable[str | None] = ()) -> list[str]:
     """For each matrix its name, if that is unambiguous, and otherwise its number."""
-    counts = Counter([*names, *taken])
+    if len(matrices) == 1:
+        return ["1"]
+    names = [found.name for found in matrices]
+    counts = Counter(names + [found.twin.name for found in matrices if found.twin])
     return [
         name if name and counts[name] == 1 and not _is_number(name) else str(i)
         for i, name in enumerate(names, 1)

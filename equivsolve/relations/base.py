@@ -80,7 +80,7 @@ class Marks(Relation):
 
 
 def _as_array(_context: Any, address: Any, shape: Any, dtype: Any) -> Any:
-    kind = numba.types.Array(dtype.instance_type, getattr(shape, "count", 1), "C")
+    kind = numba.types.Array(dtype.dtype, getattr(shape, "count", 1), "C")
 
     def generate(target: Any, builder: Any, _signature: Any, args: Any) -> Any:
         array = target.make_array(kind)(target, builder)

@@ -10,8 +10,10 @@ import os
 import signal
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent import futures
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +21,7 @@ from itertools import islice
 from multiprocessing.connection import Connection, Pipe, wait
 from queue import Empty, SimpleQueue
 from tempfile import mkdtemp
+from threading import Event
 from typing import Any, Self, TypeVar
 
 from equivsolve.errors import InputError
@@ -82,6 +85,32 @@ class Workers:
         if self._jobs == 1:
             return ((task, function(task)) for task in tasks)
         return self._on_cores(function, tasks)
+
+    def in_threads(
+        self, function: Callable[[_T], _R], tasks: Iterable[_T]
+    ) -> Iterator[tuple[_T, _R]]:
+        """As `map`, but in order and in this process: for short work that is mostly in kernels."""
+        if self._jobs == 1:
+            yield from ((task, function(task)) for task in tasks)
+            return
+        over, waiting = Event(), iter(tasks)
+        running: deque[tuple[_T, Future[Any]]] = deque()
+        with ThreadPoolExecutor(min(self._jobs, threads())) as pool:
+            try:
+                while True:
+                    for task in islice(waiting, 2 * self._jobs - len(running)):
+                        running.append((task, pool.submit(_call, function, task, 1, over.is_set)))
+                    if not running:
+                        return
+                    task, future = running.popleft()
+                    while not futures.wait([future], 0.1).done:
+                        checkpoint()
+                    result, error = future.result()
+                    if error is not None:
+                        raise error
+                    yield task, result
+            finally:
+                over.set()
 
     def _on_cores(
         self, function: Callable[[_T], _R], tasks: Iterable[_T]

@@ -28,16 +28,6 @@ def _identity(n: int, notion: Notion, on_qubits: bool) -> Witness:
     return Witness(tuple(range(n)), None if notion is Notion.PERMUTATION else (1,) * n)
 
 
-def inverse(witness: Witness, q: int) -> Witness:
-    """Of a witness between classical codes."""
-    field, back, scalars = field_of(q), np.argsort(witness.permutation), None
-    power = -witness.frobenius % field.m
-    if witness.scalars:
-        inverses = field.power(np.array(witness.scalars, field.dtype)[back], -1)
-        scalars = field.frobenius(inverses, power).tolist()
-    return Witness(back.tolist(), scalars, power)
-
-
 def composed(source: Subject, target: Subject, first: Witness, second: Witness) -> Witness:
     """From the source, by way of any other subject, to the target. It is verified."""
     middle = list(first.permutation)

@@ -8,7 +8,8 @@ import pytest
 from brute import random_map, small_matrix, small_pairs, witness_set
 
 from equivsolve import Code, InputError, LimitError, canonical, read_code, verify
-from equivsolve.canon.forms import form_of, short_forms
+from equivsolve.canon.forms import form_of
+from equivsolve.canon.short_forms import short_forms
 from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code
 from equivsolve.runtime.limits import Budget
 from equivsolve.witness import Notion

@@ -1,0 +1,89 @@
+"""Several bytes of a contiguous array at once, inside kernels. Nothing checks the bounds.
+
+A value of *lanes* is 64 bytes, which LLVM maps to whatever vector registers the processor has. Left
+to itself, it would widen each byte of such a loop to 64 bits.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic, models, register_model
+
+LANES = 64
+_WORD, _BYTE, _INDEX = ir.IntType(64), ir.IntType(8), ir.IntType(32)
+_BYTES = ir.VectorType(_BYTE, LANES)
+
+
+class _Lanes(numba.types.Type):  # type: ignore[misc]
+    pass
+
+
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BYTES))
+_lanes = _Lanes("lanes")
+
+
+def _pointer(target: Any, builder: Any, signature: Any, args: Any, kind: Any) -> Any:
+    data = target.make_array(signature.args[0])(target, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), kind.as_pointer())
+
+
+def _load(_context: Any, array: Any, at: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_pointer(target, builder, signature, args, _BYTES), align=1)
+
+    return _lanes(array, numba.uint64), generate
+
+
+def _store(_context: Any, array: Any, at: Any, value: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _pointer(target, builder, signature, args, args[2].type), align=1)
+        return target.get_dummy_value()
+
+    return numba.none(array, numba.uint64, value), generate
+
+
+def _unary(signature: Any, emit: Callable[[Any, Any], Any]) -> Callable[[Any], Any]:
+    def operation(_context: Any, a: Any) -> Any:
+        return signature, lambda _target, builder, _signature, args: emit(builder, *args)
+
+    return intrinsic(operation)  # type: ignore[no-any-return]
+
+
+def _binary(result: Any, emit: Callable[[Any, Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    def operation(_context: Any, a: Any, b: Any) -> Any:
+        return result(_lanes, _lanes), lambda _target, builder, _sign, args: emit(builder, *args)
+
+    return intrinsic(operation)  # type: ignore[no-any-return]
+
+
+def _llvm(name: str, result: Any) -> Callable[..., Any]:
+    def emit(builder: Any, *args: Any) -> Any:
+        kind = ir.FunctionType(result, [_BYTES] * len(args))
+        return builder.call(get_or_insert_function(builder.module, kind, f"{name}.v64i8"), args)
+
+    return emit
+
+
+def _repeated(builder: Any, byte: Any) -> Any:
+    first = builder.insert_element(_BYTES(None), byte, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
+
+
+def _where_equal(builder: Any, a: Any, b: Any) -> Any:
+    return builder.bitcast(builder.icmp_unsigned("==", a, b), _WORD)
+
+
+load_lanes: Callable[[Any, int], Any] = intrinsic(_load)
+store: Callable[[Any, int, Any], None] = intrinsic(_store)
+"""`store(array, at, value)` writes a machine word, or lanes."""
+repeated = _unary(_lanes(numba.uint8), _repeated)
+ones = _unary(_lanes(_lanes), _llvm("llvm.ctpop", _BYTES))
+least_lane = _unary(numba.uint8(_lanes), _llvm("llvm.vector.reduce.umin", _BYTE))
+lesser = _binary(_lanes, _llvm("llvm.umin", _BYTES))
+added, xored = _binary(_lanes, ir.IRBuilder.add), _binary(_lanes, ir.IRBuilder.xor)
+anded, ored = _binary(_lanes, ir.IRBuilder.and_), _binary(_lanes, ir.IRBuilder.or_)
+where_equal = _binary(numba.uint64, _where_equal)
+"""A machine word with a bit for each lane."""
