@@ -21,6 +21,7 @@ from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.schedule.schedule import Engine, Schedule
 from equivsolve.search.learning import Prices
+from equivsolve.search.tree import Work
 from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.symmetry.scan import Scan
 
@@ -124,11 +125,11 @@ def _on_a_core(engine: Engine, a: Side, b: Side, one: Array, prices: Prices) -> 
         costs[possible] = prices(coordinates[possible], images[possible])
         return costs
 
-    def scanning() -> Iterator[float | Array]:
+    def scanning() -> Work:
         scan = b.once("scan", lambda: Scan(group.generators, group.order))
         yield from scan.run(one, prices, lambda: best)
 
-    def solving() -> Iterator[float | Array]:
+    def solving() -> Work:
         yield from Schedule(engine, a, b).cheaper(within_orbits, lambda: best)
 
     too_large = np.bincount(orbits)[orbits].sum() > _LARGEST_MODEL

@@ -88,7 +88,8 @@ def _by_words(side: Side, root: Node) -> tuple[Node, list[int]]:
                 Pin(hull.recipe, hull.form),
                 *_lightest(side, (*hull.recipe, hull.form)),
             ]
-            steps += [s for s in [Subtract(hull.recipe, hull.form)] if s.applies(side)]
+            if (subtract := Subtract(hull.recipe, hull.form)).applies(side):
+                steps.append(subtract)
             steps = [s for s in steps if isinstance(s, ListWords) or s.cost(side) < _AFFORDABLE]
             root = root.joined(_relations(side, steps))
     for recipe in _proper(side):

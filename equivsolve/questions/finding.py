@@ -116,11 +116,6 @@ class Finder:
             permutation[points] = images
             yield permutation
 
-    def group(self) -> tuple[Array, int]:
-        """The generators, as rows, and the order."""
-        order = self.order()
-        return np.array([np.arange(self.target.n), *self.generators()]), order
-
     def all(self) -> Generator[Witness, None, None]:
         problem, first = self.problem, self.first()
         if isinstance(first, str):
@@ -140,7 +135,8 @@ class Finder:
 
     def _permutations(self, source: Side, one: Array) -> Iterator[Array]:
         if not self.problem.allowed.binding:
-            yield from coset(self.group()[0], one)
+            self.order()  # completes the generators
+            yield from coset(np.array([np.arange(self.target.n), *self.generators()]), one)
             return
         with suppress(MismatchError):  # these are no coset, so the solver lists them
             yield from Schedule(self.engine, source, self.target).all(self.problem.allowed)

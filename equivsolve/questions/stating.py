@@ -4,7 +4,7 @@ from equivsolve.encoders.model import Model
 from equivsolve.questions.problem import Problem, make_engine
 from equivsolve.relations.side import MismatchError
 from equivsolve.schedule.schedule import Schedule
-from equivsolve.search.allowed import paired
+from equivsolve.search.allowed import TOO_FEW_IMAGES, paired
 from equivsolve.search.divisibility import Divisibility
 from equivsolve.search.learning import whole_model
 from equivsolve.search.node import Node
@@ -25,7 +25,7 @@ def stated_model(problem: Problem, *, profiles: bool) -> Model | str:
         except MismatchError as mismatch:
             return str(mismatch)
     if paired(roots[0].colours, roots[1].colours, problem.allowed) is None:
-        return "the profiles leave too few permitted images for some coordinates"
+        return TOO_FEW_IMAGES
     model = whole_model(*roots, problem.allowed)
     for clause in Divisibility(*roots).stated(_STATING):
         model.add(clause)

@@ -14,7 +14,7 @@ from equivsolve.levels.way import as_cost
 from equivsolve.relations.pairs import PairUp
 from equivsolve.relations.side import Side
 from equivsolve.relations.step import Built, Step
-from equivsolve.relations.words import Words, binomials
+from equivsolve.relations.words import binomials
 from equivsolve.runtime.jit import Array
 
 _MOST_PAIRS = 2_000_000
@@ -70,10 +70,10 @@ class Reduced(_FromCosets):
         about = self._about(side, "reduced basis")
         if level is None:
             return Built(about, "beyond the last")
-        count = level.binomial_count
-        words = binomials(*terms_of(level), False)
-        _basis(side, number).append(terms_of(level))
-        return Built(about, f"{count} binomials", words.relations() if count else [])
+        count, terms = level.binomial_count, terms_of(level)
+        relations = binomials(*terms, False).relations() if count else []
+        _basis(side, number).append(terms)
+        return Built(about, f"{count} binomials", relations)
 
     def then(self, side: Side) -> Iterator[Step]:
         if self.on(side).fact != "beyond the last":
@@ -89,7 +89,7 @@ def carries_bases(a: Side, b: Side, permutation: Array) -> bool:
     """Whether σ(G) = G′, on the levels so far."""
 
     def spelled(level: tuple[Terms, Terms], images: Array) -> Array:
-        words: Words = binomials(*level, False)
+        words = binomials(*level, False)
         rows = np.sort((images[words.coordinates] << 20 | words.symbols) * (words.symbols > 0))
         return rows[np.lexsort(rows.T)] if rows.size else np.empty(0)
 

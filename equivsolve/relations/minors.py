@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
-from equivsolve.algebra.field import Field
+from equivsolve.levels.way import Share
 from equivsolve.relations.base import Marks
-from equivsolve.relations.ratios import conjugacy_salts
+from equivsolve.relations.ratios import conjugacy_salts, logs_of
 from equivsolve.relations.side import Side
 from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import Words
@@ -87,38 +87,32 @@ class _Survey(NamedTuple):
 def _survey(basis: Echelon) -> _Survey:
     n, k = basis.n, basis.k
     require_memory(comb(n, k) * (80 + 4 * k), "the list of information sets")
-
     count = shares(_work(basis))
     jobs = [partial(_share_of, basis, (part, count)) for part in range(count)]
     found = side_by_side(jobs, _work(basis))
-    hashes, sets, moments = (np.concatenate([one[at] for one in found]) for at in (0, 1, 3))
+    *lists, marks = zip(*found, strict=True)
+    hashes, moments, sets = map(np.concatenate, lists)
     _, kind, sizes = np.unique(hashes, return_inverse=True, return_counts=True)
     order = np.argsort(sizes, kind="stable")  # by size and then by hash, both invariant
     taken = max(1, int(np.searchsorted(np.cumsum(sizes[order]), _RARE_SETS * n)))
     classes = np.zeros(len(sizes), np.int32)
     classes[order[:taken]] = 1 + np.arange(len(order[:taken]))
     rare = np.flatnonzero(classes[kind])
-    marks = sum((one[2] for one in found[1:]), found[0][2])
-    return _Survey(hashes, moments, marks, sets[rare], classes[kind[rare]])
+    return _Survey(hashes, moments, np.sum(marks, axis=0), sets[rare], classes[kind[rare]])
 
 
-def _share_of(basis: Echelon, share: tuple[int, int], stop: Array) -> tuple[Array, ...]:
-    n, k = basis.n, basis.k
-    field = basis.field
+def _share_of(basis: Echelon, share: Share, stop: Array) -> tuple[Array, ...]:
+    field, n, k = basis.field, basis.n, basis.k
     stack = np.zeros((k + 1, k, n), np.int32)
-    stack[0] = _logs(field, basis.rows)
+    stack[0] = logs_of(field, basis.rows)
     powers = field.exp[: field.q - 1].astype(field.dtype)
-    zech = _logs(field, field.add(powers, np.ones_like(powers)))
+    zech = logs_of(field, field.add(powers, np.ones_like(powers)))
     hashes, sets = np.empty(comb(n, k), np.uint64), np.empty((comb(n, k), k), np.uint16)
     moments, marks = np.empty((comb(n, k), 2), np.int64), np.zeros(n, np.uint64)
     scratch = stack, np.zeros(k, np.int64), np.zeros((k + 1, n + 1), np.int64)
     tables = zech, int(field.log[field.p - 1]), conjugacy_salts(field)
     count = _walk(*tables, *scratch, hashes, moments, sets, marks, share, stop)
-    return hashes[:count], sets[:count], marks, moments[:count]
-
-
-def _logs(field: Field, entries: Array) -> Array:
-    return np.where(entries != 0, field.log[entries].astype(np.int32), np.int32(-1))
+    return hashes[:count], moments[:count], sets[:count], marks
 
 
 @inner_kernel
@@ -144,7 +138,7 @@ def _walk(
     moments: Array,
     sets: Array,
     marks: Array,
-    share: tuple[int, int],
+    share: Share,
     stop: Array,
 ) -> int:
     """stack[d, :, d:] has the logarithms of the matrix reduced on chosen[:d], without those."""

@@ -88,9 +88,7 @@ class PinnedProjector(Relation):
             return looking
         complement = basis.where_zero(cell_sums(basis, colours, scaled)[:, cells])
         Projector(gram(complement, self._form), scaled).profile(colours, out)
-        return projector_cost(basis, basis.n) + 3 * elimination_cost(
-            basis.field.q, basis.k, basis.n
-        )
+        return _pinning_cost(basis)
 
 
 @dataclass(frozen=True)
@@ -115,7 +113,7 @@ class Pin(WithForm):
         return self.is_proper(side)
 
     def cost(self, side: Side) -> float:
-        each = 3 * self.elimination(side) + projector_cost(self.space(side).basis, side.n)
+        each = _pinning_cost(self.space(side).basis)
         return (3e6 + 2 * each) * (1 + self.gram(side).hull.k / 2)
 
     def ripe(self, side: Side, cells: int) -> bool:
@@ -128,6 +126,10 @@ class Pin(WithForm):
 
 def projector_cost(basis: Echelon, rows: int) -> float:
     return 30_000 + rows * basis.n * (5 + basis.k * (0.002 if basis.field.q == 2 else 0.05))
+
+
+def _pinning_cost(basis: Echelon) -> float:
+    return projector_cost(basis, basis.n) + 3 * elimination_cost(basis.field.q, basis.k, basis.n)
 
 
 @kernel

@@ -28,6 +28,11 @@ def conjugacy_salts(field: Field) -> Array:
     return np.tile(scramble(least), 2)
 
 
+def logs_of(field: Field, entries: Array) -> Array:
+    """With −1 for zero, so that a kernel can test several entries with one OR."""
+    return np.where(entries != 0, field.log[entries], np.int32(-1))
+
+
 def cross_ratios(field: Field, n: int, levels: Iterable[Level]) -> list[Relation]:
     """The marks that the pairs among these words give, unless there are too many."""
     levels = list(levels)
@@ -36,15 +41,14 @@ def cross_ratios(field: Field, n: int, levels: Iterable[Level]) -> list[Relation
     count = sum(len(level.entries) for level in levels)
     if count < 2 or count * count * n + (entries * widest / n) ** 2 > 2 * _MOST_WORK:
         return []
-    words = np.concatenate([level.spelled(n) for level in levels])
-    logs = np.where(words != 0, field.log[words], -1).astype(np.int64)
+    logs = logs_of(field, np.concatenate([level.spelled(n) for level in levels])).astype(np.int64)
     marks = np.zeros(n, np.uint64)
     _mark(logs, conjugacy_salts(field), np.zeros((2, n), np.int64), marks)
     return [CrossRatios(marks)]
 
 
 class CrossRatios(Marks):
-    pass
+    """The cross-ratios of a coordinate with the others, over all pairs of words."""
 
 
 @lean_kernel

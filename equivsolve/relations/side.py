@@ -54,15 +54,13 @@ class Side:
 
     def conjugate(self, power: int) -> "Side":
         """This side with every entry raised to p^power."""
+        if not power:
+            return self
         spaces = [
             replace(s, basis=replace(s.basis, rows=self.field.frobenius(s.basis.rows, power)))
             for s in self.codes
         ]
-        return (
-            Side(spaces, self.colours, self.hints, self.family, self.power + power)
-            if power
-            else self
-        )
+        return Side(spaces, self.colours, self.hints, self.family, self.power + power)
 
     def shared(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """Like `once`, for what is the same on all the conjugates of this side."""

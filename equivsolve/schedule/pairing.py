@@ -12,7 +12,7 @@ import numpy as np
 
 from equivsolve.algebra.field import Field
 from equivsolve.algebra.products import pack
-from equivsolve.relations.ratios import conjugacy_salts
+from equivsolve.relations.ratios import conjugacy_salts, logs_of
 from equivsolve.runtime.jit import Array, inner_kernel, kernel, mix, popcount, unsigned, wide
 from equivsolve.runtime.limits import in_threads
 
@@ -31,8 +31,7 @@ def common_words(field: Field, mine: Array, theirs: Array, effort: float) -> tup
     """The largest lists found of words that seem to correspond one by one."""
     salts = conjugacy_salts(field)[: field.q - 1]
     salts = salts + np.roll(salts[::-1], 1)  # the order within a pair must not count
-    logs = [np.where(w != 0, field.log[w], -1).astype(np.int32) for w in (mine, theirs)]
-    labels = in_threads([partial(_labels, part, salts) for part in logs])
+    labels = in_threads([partial(_labels, logs_of(field, w), salts) for w in (mine, theirs)])
     seeds = _seeds(labels, int(effort / (30 * (len(mine) + len(theirs)))))
     sides = labels[0], labels[1], pack(mine != 0), pack(theirs != 0)
     [best] = in_threads([partial(_largest_clique, *sides, seeds)])
@@ -96,10 +95,11 @@ def _signature(labels: Array, supports: Array, first: int, second: int, word: in
 def _largest_clique(
     ours: Array, others: Array, mine: Array, theirs: Array, seeds: Array, stop: Array
 ) -> Array:
-    clique, size = np.zeros((_CLIQUE, 2), np.int64), 0
+    """Rows (a, b) of words that seem to correspond, grown from the seed that gives the most."""
+    clique = np.zeros((_CLIQUE, 2), np.int64)
     best = clique[:0].copy()
     mask, spent = _SLOTS - 1, 0
-    marks, words = np.zeros(mask + 1, np.uint64), np.zeros(mask + 1, np.int64)
+    marks, words = np.zeros(_SLOTS, np.uint64), np.zeros(_SLOTS, np.int64)
     for turn in range(2 * len(seeds)):
         if stop[0] or len(best) == _CLIQUE:
             break

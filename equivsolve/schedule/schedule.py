@@ -91,10 +91,8 @@ class Schedule:
         self._unchecked: list[Step] = []
         self._undetermined = {c for c, s in enumerate(a.codes) if 0 < s.basis.k < a.n}
         self._searched = self._invested = self._descents = self._patient_until = 0.0
-        self._lean = (
-            True  # whether the search still leaves out the relations that are slow to count
-        )
-        self._progress = self._roots[0].cells, len(self._undetermined)
+        self._lean = True  # whether the search still leaves out relations that are slow to count
+        self._progress = self._standing()
         self._question = Question(
             engine.solver,
             list(zip(a.codes, b.codes, strict=True)),
@@ -137,7 +135,7 @@ class Schedule:
 
     def group(self) -> Symmetries:
         """The automorphisms of the side."""
-        known = self._b.once("symmetries", lambda: Symmetries(self._b.n))
+        known = self._symmetries()
         if known.order is None:
             accepts, base = self._question.accepts, np.empty(0, np.int64)
             for _ in self._run(lambda: complete_group(self._pair()[0], accepts, known, base)):
@@ -184,9 +182,16 @@ class Schedule:
                 question, preserves=lambda p: np.array_equal(marks[p], marks) and preserves(p)
             )
         elif pruning:
-            known = self._b.once("symmetries", lambda: Symmetries(self._b.n))
-            question = replace(question, symmetries=known, preserves=preserves)
+            question = replace(question, symmetries=self._symmetries(), preserves=preserves)
         self._question = question
+
+    def _symmetries(self) -> Symmetries:
+        """Those of the target found so far, by any schedule."""
+        return self._b.once("symmetries", lambda: Symmetries(self._b.n))
+
+    def _standing(self) -> tuple[int, int]:
+        """The number of colours, and of codes that the relations do not pin down."""
+        return self._roots[0].cells, len(self._undetermined)
 
     def _pair(self) -> tuple[Node, Node]:
         """The roots for a search.
@@ -214,7 +219,7 @@ class Schedule:
         while True:
             changed = any(self._fresh)
             allowance = inf if self._refine_roots() else self._grant()
-            state = self._roots[0].cells, len(self._undetermined), self._lean
+            state = self._standing(), self._lean
             if began != state or (changed and self._undetermined):
                 work = None
             elif changed:
@@ -280,16 +285,16 @@ class Schedule:
         if self._is_lean() and all(task.work for task in self._tasks):
             self._tasks.append(_Task(_RECALL + self._invested, None))
         allowance = min(map(self._price, self._tasks), default=inf)
-        progress = self._roots[0].cells, len(self._undetermined)
-        if progress != self._progress and allowance > 0:
-            self._progress = progress
+        if self._standing() != self._progress and allowance > 0:
+            self._progress = self._standing()
             allowance += self._invested * _AFTER_PROGRESS
         return allowance if self._undetermined or not allowance else max(allowance, _LEAST_SEARCH)
 
     def _offer(self, work: Step | Guess) -> None:
-        cost = work.cost(self._a) if isinstance(work, Step) else work.cost()
         if isinstance(work, Step):
-            cost *= _DERIVED ** max(0, len(work.recipe) - 2)
+            cost = work.cost(self._a) * _DERIVED ** max(0, len(work.recipe) - 2)
+        else:
+            cost = work.cost()
         self._tasks.append(_Task(cost, work))
 
     def _offer_sampling(self, recipe: Recipe) -> None:

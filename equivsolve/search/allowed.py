@@ -11,6 +11,9 @@ import numpy as np
 from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, scramble
 from equivsolve.search.refinement import slot_of
 
+TOO_FEW_IMAGES = "the profiles leave too few permitted images for some coordinates"
+"""The reason for a "not equivalent" where `paired` finds nothing."""
+
 
 class Allowed(NamedTuple):
     """Coordinate i may go anywhere if row[i] is −1, and otherwise where images[row[i]] is true."""

@@ -5,22 +5,15 @@ image of a base coordinate is either reached by known automorphisms, or searched
 product of the orbit lengths.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from equivsolve.runtime.jit import Array
 from equivsolve.search.allowed import Allowed
 from equivsolve.search.node import Node
-from equivsolve.search.tree import Progress, Tree, path_from
+from equivsolve.search.tree import Accepts, Progress, Tree, checking_cost, path_from
 from equivsolve.symmetry.orbits import Symmetries, orbits_of
-
-Accepts = Callable[[Array], bool]
-
-
-def checking_cost(n: int) -> float:
-    """Of the linear algebra that accepts or rejects one permutation."""
-    return 60_000 + 0.05 * n * n
 
 
 def complete_group(root: Node, accepts: Accepts, known: Symmetries, base: Array) -> Iterator[float]:

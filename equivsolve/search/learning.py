@@ -18,9 +18,8 @@ from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.search.allowed import Allowed
 from equivsolve.search.circuits import Circuits
 from equivsolve.search.divisibility import Divisibility
-from equivsolve.search.group import Accepts, checking_cost
 from equivsolve.search.node import Node
-from equivsolve.search.tree import Progress, Work
+from equivsolve.search.tree import Accepts, Progress, Work, checking_cost
 
 Codes = Sequence[tuple[Space, Space]]
 """Each code, or its dual, on the two sides."""

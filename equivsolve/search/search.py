@@ -11,6 +11,7 @@ and from then on the two take turns. Whichever ends first decides.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -19,11 +20,11 @@ from equivsolve.encoders.solver import Solver
 from equivsolve.errors import LimitError
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, phase
-from equivsolve.search.allowed import Allowed, paired
-from equivsolve.search.group import Accepts, checking_cost, complete_group
+from equivsolve.search.allowed import TOO_FEW_IMAGES, Allowed, paired
+from equivsolve.search.group import complete_group
 from equivsolve.search.learning import Codes, Learner, model_size, whole_model
 from equivsolve.search.node import CALL, Node
-from equivsolve.search.tree import Progress, Tree, Work, path_from
+from equivsolve.search.tree import Accepts, Progress, Tree, Work, checking_cost, path_from
 from equivsolve.symmetry.orbits import Symmetries, orbits_of
 
 _LARGEST_MODEL = 400_000  # variables; stating more takes seconds and a gigabyte
@@ -52,7 +53,7 @@ class Question:
     preserves: Accepts | None = None
     """Whether a permutation is such a symmetry. Without it, no more are sought."""
     learning: bool = True
-    """False if the relations are only hints, or the search will be short."""
+    """False if the relations are only hints, since clauses need complete levels."""
 
 
 class Search:
@@ -76,7 +77,7 @@ class Search:
         question, source = self._question, self._source
         guess = paired(source.colours, self._target.colours, question.allowed)
         if guess is None:
-            self.decided_by = "the profiles leave too few permitted images for some coordinates"
+            self.decided_by = TOO_FEW_IMAGES
             return
         if source.discrete or question.allowed.binding:  # among repeated columns, any will do
             self.decided_by = "the profiles"
@@ -138,9 +139,9 @@ class Search:
                 clause = Clause(
                     ((first, j),), (), Reason.SUBTREE if j == image else Reason.SYMMETRY
                 )
-                for one in (solver, self._whole):
-                    if one:
-                        one.model.add(clause)
+                model.add(clause)
+                if self._whole:
+                    self._whole.model.add(clause)
         self.decided_by = f"propagation refuted all {len(images)} images of one coordinate"
         if self._searched < len(images):
             self.decided_by += f", {len(images) - self._searched} of them through automorphisms"
@@ -150,7 +151,7 @@ class Search:
         if self._whole:
             return 0.0
         if not (question.learning and question.solver.learns) or self._size > _LARGEST_MODEL:
-            return float("inf")
+            return inf
         return _LEAST_LEARNING + _A_VARIABLE * self._size
 
     def _learn(self) -> Work:
@@ -162,7 +163,7 @@ class Search:
                 checkpoint()
                 self._size = _LARGEST_MODEL + 1  # the propagators go on alone
                 yield 0.0
-        assert self._whole
+        assert self._whole, "a model that did not fit gets no further turn"
         solver = self._whole
         for found in Learner(solver, *roots, question.codes, question.accepts).run():
             self.decided_by = solver.name

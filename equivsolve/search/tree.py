@@ -8,7 +8,7 @@ Long work is a generator. It yields what it finds, and between those the cost of
 so that its caller can share out effort, or stop. Work that met no dead end is `Progress`.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -33,11 +33,18 @@ from equivsolve.symmetry.orbits import Symmetries
 from equivsolve.symmetry.pruning import CLOSED, KNOWN, OPEN, TRIED, Chain, close_orbits, new_chain
 
 Work = Iterator[float | Array]
+Accepts = Callable[[Array], bool]
+"""The exact test of a candidate."""
 
 _REFINING, _CHOOSING, _LEAVING = range(3)
 _PHASE, _FLOOR, _FAILURES = range(3)
 _CANDIDATE, _EXHAUSTED = 10, 11
 _FIRST_SLICE = 200_000
+
+
+def checking_cost(n: int) -> float:
+    """Of the linear algebra that accepts or rejects one permutation."""
+    return 60_000 + 0.05 * n * n
 
 
 class Progress(float):

@@ -107,7 +107,7 @@ class Encoding:
     def _arrangement(
         self, order: Array, scalars: Array | None, power: int
     ) -> tuple[Code | StabiliserCode, Witness]:
-        return self.codes[0], Encoding._translated(self, self, np.argsort(order), scalars, power)
+        return self.codes[0], self._translated(self, np.argsort(order), scalars, power)
 
     def _translated(
         self, target: "Encoding", permutation: Array, scalars: Array | None, power: int
