@@ -12,7 +12,7 @@ from .model import Model
 from .solver import Answer, Solver
 
 _FIRST_TURN = 0.5  # in CP-SAT's deterministic seconds
-_A_CALL, _A_CONSTRAINT = 2e6, 3000.0
+_A_CALL, _A_CONSTRAINT = 2e6, 3000.0  # the costs of starting a turn
 
 
 class CpSolver(Solver):

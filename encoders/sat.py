@@ -14,7 +14,7 @@ from .model import Model
 from .solver import Answer, Solver
 
 _PROPAGATIONS = 300_000  # in one turn: some hundredths of a second
-_A_PROPAGATION, _A_VARIABLE, _A_CLAUSE = 100.0, 60.0, 2000.0
+_A_PROPAGATION, _A_VARIABLE, _A_CLAUSE = 100.0, 60.0, 2000.0  # the cost of each
 
 
 class SatSolver(Solver):

@@ -17,7 +17,7 @@ from equivsolve.groebner.words import ascending, products, spell, write_terms
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, format_bytes, memory, phase, require_memory
 
-_PIECE = 20_000
+_PIECE = 20_000  # words between two looks at the clock
 
 
 class Level:

@@ -22,7 +22,7 @@ from equivsolve.runtime.limits import memory
 _LARGEST_TABLE = 12_000_000  # words; a level beyond it is walked, not stored
 _BYTES_A_WORD = 48
 _CACHED = 200_000  # words; a look into a larger table waits for main memory
-_LOOK, _SLOW_LOOK = 12.0, 45.0
+_LOOK, _SLOW_LOOK = 12.0, 45.0  # the cost of a look into a smaller table, and into a larger
 
 
 class Cosets(Way):

@@ -13,6 +13,9 @@ from equivsolve.algebra.echelon import Echelon, echelon, pivot_on
 from equivsolve.runtime.jit import Array, lean_kernel, mix, wide
 from equivsolve.runtime.limits import checkpoint
 
+_MOST_SETS, _MOST_ENTRIES = 16, 100_000_000  # each set takes an elimination and a whole matrix
+_BATCHES = 12  # of exchanges, after which the overlaps are taken as they are
+
 
 @dataclass(frozen=True)
 class InformationSet:
@@ -23,7 +26,7 @@ class InformationSet:
 
 def ideal_overlaps(n: int, k: int) -> list[int]:
     """The least overlaps there can be, for as many sets as are worth having."""
-    count = max(1, min(16, (n + k // 3) // k, 100_000_000 // (n * k)))
+    count = max(1, min(_MOST_SETS, (n + k // 3) // k, _MOST_ENTRIES // (n * k)))
     return [max(0, (s + 1) * k - n) for s in range(count)]
 
 
@@ -40,7 +43,7 @@ def information_sets(space: Echelon) -> list[InformationSet]:
         rows[s], pivots[s] = reduced.rows.take(np.argsort(order), axis=1), order[reduced.pivots]
         owner[pivots[s][owner[pivots[s]] < 0]] = s
     batch = max(1, min(n, 50_000_000 // (k * n)))
-    for attempt in range(12):
+    for attempt in range(_BATCHES):
         if np.count_nonzero(owner >= 0) == min(n, count * k):
             break
         checkpoint()

@@ -26,8 +26,10 @@ from equivsolve.runtime.spreading import shares, side_by_side
 _MOST_WORDS, _MOST_ENTRIES = 3_000_000, 200_000_000  # a larger level is too slow to count over
 _BYTES_AN_ENTRY = 12  # in the store, in the level, and in the relation made of it
 _PREPARING = 0.1  # the share of a listing's cost that may go to making it cheaper
-_MOSTLY_FIXED = 2e7
-_CHEAP = 3e5  # a listing that costs less is not worth looking for a better way, or splitting
+_CHEAP = 3e5  # a listing that costs less is not worth looking for a better way
+_MOSTLY_FIXED = 2e7  # one that costs less goes mostly on setting up
+_BOLD_STRIDE, _STRIDE = 4, 1.5  # what a batch may cost, in units of its first level
+_TO_THE_END = 3  # and this many times more if no weight is then left
 
 
 class Lister:
@@ -95,13 +97,13 @@ class Lister:
         low = min(n, reached - reached % step + step)
         if low <= self.reach:
             return self.reach
-        if self.cost(n) <= 3 * _CHEAP:
+        if self.cost(n) <= _TO_THE_END * _CHEAP:
             return n
         price, way = self._cheapest(low)
         # A stride pays only where the fixed costs count, and the price of clusters is a guess.
         bold = price < _MOSTLY_FIXED and not isinstance(way, Clusters)
-        allowed = max(_CHEAP, price * (4 if bold else 1.5))
-        if self.cost(n) <= 3 * allowed:
+        allowed = max(_CHEAP, price * (_BOLD_STRIDE if bold else _STRIDE))
+        if self.cost(n) <= _TO_THE_END * allowed:
             return n
         while low + step < n and self.cost(low + step) <= allowed:
             low += step

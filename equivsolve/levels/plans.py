@@ -12,8 +12,10 @@ from math import comb, inf, lgamma, log
 from equivsolve.levels.way import as_cost
 
 _STEP = 90.0  # one outer sum or table entry
-_SETUP = 100_000.0
-_TABLE_BYTES = 1 << 19
+_SETUP = 100_000.0  # the Python around one sweep
+_TABLE_BYTES = 1 << 19  # the bit planes of a table should stay in the cache
+_MOST_BITS = 50_000_000  # of the whole sums in a table, which is filled without a look at the clock
+_WIDEST = 40  # a sweep of this radius is out of reach, so plans need not tell wider ones apart
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def _sweep(q: int, n: int, k: int, radius: int) -> Sweep:
             entries, outer = _ball(q, k - radius + inner, inner), _ball(q, k, radius - inner)
         if inner > 1 and entries * 8 * (words * planes + 1) > _TABLE_BYTES:
             break
-        if inner and entries * n * planes > 50_000_000:
+        if inner and entries * n * planes > _MOST_BITS:
             break
         cost = _SETUP + scan + step * (entries + as_cost(outer // (q - 1)))
         options.append(Sweep(radius, inner, entries, cost))
@@ -67,7 +69,7 @@ def plan(q: int, n: int, k: int, overlaps: tuple[int, ...], weight: int) -> Plan
     for _ in range(weight + 1):
         radius, s = min((max(r + 1, overlaps[s]), s) for s, r in enumerate(radii))
         radii[s] = radius
-        if radius >= min(k, 40):
+        if radius >= min(k, _WIDEST):
             return Plan((everything,), everything.cost)
     sweeps = tuple(_sweep(q, n, k, r) if r >= 0 else None for r in radii)
     cost = sum(sweep.cost for sweep in sweeps if sweep)

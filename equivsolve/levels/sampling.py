@@ -16,6 +16,8 @@ from equivsolve.runtime.jit import Array, kernel, mix, scramble
 from equivsolve.runtime.spreading import is_sent, shares, side_by_side
 
 _MOST_PAIRS = 30_000  # of rows in a round; beyond that, a fresh information set is worth more
+_MOST_WORDS, _MOST_ENTRIES = 3_000_000, 200_000_000  # a larger sample is too slow to count over
+_SLICE = 5e7  # the most that a kernel works between two looks at the stop flag
 
 
 class Sampler:
@@ -47,7 +49,7 @@ class Sampler:
             self._word_cost = 300 + 15 * n
         self._salts = scramble(np.arange(width))
         self._ceiling = ceiling or n
-        self._most = min(3_000_000, 200_000_000 // n)
+        self._most = min(_MOST_WORDS, _MOST_ENTRIES // n)
         self._batches: list[tuple[Array, Array, Array]] = []  # words, weights and hashes
         self._seen = np.zeros(0, np.uint64)
         self._counts = np.zeros(n + 1, np.int64)
@@ -61,7 +63,7 @@ class Sampler:
         while effort > 0 and not (stop[0] or self.crowded):
             room = min(max(256, int(self._counts.sum())), 4_000_000 // self._rows[0].nbytes + 1)
             out = np.empty((room, self._rows.shape[1]), self._rows.dtype)
-            rounds = max(1, int(min(effort, 5e7) / self.round_cost))
+            rounds = max(1, int(min(effort, _SLICE) / self.round_cost))
             state, joins = (self._rows, self._pivots, self._free, self._luck), 0
             if self._field.q == 2:
                 done, joins, written = binary_rounds(
@@ -124,6 +126,7 @@ class Sampler:
         return unpack(words, self._n) if self._field.q == 2 else words
 
     def want_more(self) -> None:
+        """Go on to heavier words, until there are four times as many."""
         self._enough, self._ceiling = 4 * int(self._counts.sum()), self._n
 
     def _merge(self, words: Array) -> None:

@@ -26,7 +26,7 @@ from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.symmetry.scan import Scan
 
 _HEAD_START = 1e9  # of the scan: about what it takes to load CP-SAT and state a model
-_LARGEST_MODEL = 1_000_000
+_LARGEST_MODEL = 1_000_000  # variables; beyond it the scan works alone
 
 
 def total(prices: Prices, permutation: Array) -> float:

@@ -17,6 +17,8 @@ from equivsolve.schedule.schedule import Engine, Schedule
 Moves = tuple[Array, Array]
 """A permutation by the points that it may move and their images."""
 
+_FEW_ALIKE = 4  # more parts of one outline are sorted by fingerprint before any are matched
+
 
 def match(engine: Engine, a: Part, b: Part) -> Array:
     """A permutation that carries one onto the other. Raises `MismatchError` if there is none."""
@@ -105,10 +107,10 @@ def _identical(a: Side, b: Side) -> bool:
 
 def classes_of(engine: Engine, parts: Sequence[Part]) -> list[list[tuple[int, Array]]]:
     """The equivalence classes. Each member comes with a witness onto the first of its class."""
-    crowded = Counter(map(outline, parts))
+    alike = Counter(map(outline, parts))
     buckets: dict[int, list[list[tuple[int, Array]]]] = defaultdict(list)
     for number, part in enumerate(parts):
-        bucket = buckets[fingerprint(part, 1) if crowded[outline(part)] > 4 else outline(part)]
+        bucket = buckets[fingerprint(part, 1 if alike[outline(part)] > _FEW_ALIKE else 0)]
         for members in bucket:
             with suppress(MismatchError):
                 members.append((number, match(engine, part, parts[members[0][0]])))

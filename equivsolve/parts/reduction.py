@@ -23,6 +23,7 @@ from equivsolve.runtime.limits import checkpoint
 
 _DEEPEST = 40  # beyond this the search takes over, so that recursion stays shallow
 """Not for tuning: canonical hashes depend on it."""
+_SURELY_EASY = 40  # a part of at most this length is not worth copying the hints for
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +125,7 @@ def _summand(side: Side, roots: Array, place: Array) -> Side:
 
 def _narrowed(side: Side, bases: list[Echelon], colours: Array, kept: Array) -> Side:
     spaces = [smaller(replace(s, basis=b)) for s, b in zip(side.codes, bases, strict=True)]
-    # Hints are worth copying only for a part that is large enough to be hard.
-    hints = [rows.take(kept, axis=1) for rows in side.hints if len(kept) > 40]
+    hints = [rows.take(kept, axis=1) for rows in side.hints if len(kept) > _SURELY_EASY]
     # The conjugates of a side come apart alike.
     family = side.shared((kept.tobytes(), *(basis.k for basis in bases)), dict[Hashable, Any])
     return Side(spaces, colours, hints, family, side.power)

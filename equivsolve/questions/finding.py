@@ -23,6 +23,7 @@ from equivsolve.symmetry.cosets import coset
 from equivsolve.witness import Witness
 
 _FIRST_PATIENCE = 5e8  # for one Frobenius power, before the next gets a turn
+_GROWTH = 3  # of the patience from turn to turn, since each starts its search again
 
 
 def prepared(engine: Engine, side: Side) -> Part:
@@ -62,7 +63,7 @@ class Finder:
             try:
                 permutation = match(engine, part, whole)
             except PostponedError:
-                self._waiting.append((3 * patience, power, source))
+                self._waiting.append((_GROWTH * patience, power, source))
             except MismatchError as mismatch:
                 self._reasons[power] = str(mismatch)
             else:

@@ -16,7 +16,7 @@ from equivsolve.subjects.kinds import Subject, check_swap
 from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.witness import Witness
 
-_TIME_TO_REPORT = 0.25
+_TIME_TO_REPORT = 0.25  # seconds past a limit, to verify the generators found by then
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import binomials
 from equivsolve.runtime.jit import Array
 
-_MOST_PAIRS = 2_000_000
+_MOST_PAIRS = 2_000_000  # a larger level is too slow to count over
 
 
 @dataclass(frozen=True)

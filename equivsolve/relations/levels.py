@@ -19,12 +19,13 @@ from equivsolve.runtime.limits import checkpoint
 
 _USE = 30.0  # to prepare one entry of a word and use it a few times
 _DERIVED = 2.5  # the words of derived spaces and of the dual seldom decide
-_FIXED = 3e5  # what even the smallest listing costs, which then is seldom made up for
-_SPARSE = 0.2  # those of a code with far lighter words than a random one do, while they keep coming
-_BARREN, _HOPELESS = 3.0, 1e-3  # a surcharge where none came last, and a random code has so few
-_LARGE_FIELD = 16
-_PRICING = 1e5
-_WORTH_REVISING = 1e7
+_FIXED = 3e5  # added for those: what even the smallest listing costs
+_SPARSE = 0.2  # a discount for a code with far lighter words than a random one has
+_BARREN = 3.0  # a surcharge where the last step found nothing, and the next will hardly do better
+_HOPELESS = 1e-3  # so few words of a weight in a random code give no hope of any
+_LARGE_FIELD = 16  # see `heaviest`
+_PRICING = 1e5  # stands as the cost of a step that has yet to be priced
+_WORTH_REVISING = 1e7  # a listing that costs less is done at once, whatever was promised
 _BROKEN_PROMISE = 4.0  # a listing that costs so many times its estimate waits for its true price
 
 

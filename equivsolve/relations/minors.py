@@ -28,7 +28,7 @@ from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, scramb
 from equivsolve.runtime.limits import require_memory
 from equivsolve.runtime.spreading import shares, side_by_side
 
-_MOST_SETS = 20_000_000
+_MOST_SETS = 20_000_000  # all are kept, at about 100 bytes each
 _LEAST_FIELD = 5  # over a smaller one nearly every row has a zero, and words are cheap
 _RARE_SETS = 4  # for each coordinate: as a rule, enough to tell all coordinates apart
 """Not for tuning: canonical hashes depend on it."""

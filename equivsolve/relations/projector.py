@@ -28,6 +28,8 @@ from equivsolve.runtime.jit import Array, kernel, lean_kernel, scramble, unsigne
 from equivsolve.runtime.limits import checkpoint, require_memory
 
 _PIECE = 20_000_000  # entries between two looks at the clock
+_BYTE_PRIME = 251  # labels are reduced modulo this, to fit a byte
+"""Not for tuning: canonical hashes depend on it."""
 
 
 class Projector(Relation):
@@ -53,7 +55,8 @@ class Projector(Relation):
         if scaled:
             labels[:, parts.outside] = labels[:, parts.outside] != 0
         # A function of invariant labels is invariant, and a byte is enough to tell most apart.
-        self._labels = np.ascontiguousarray(labels if field.q <= 256 else labels % 251, np.uint8)
+        labels = labels if field.q <= 256 else labels % _BYTE_PRIME
+        self._labels = np.ascontiguousarray(labels, np.uint8)
 
     def arguments(self) -> tuple[int | Array, ...]:
         return len(self._outside), self._labels, self._outside, self._diagonal, self._factors
@@ -143,7 +146,7 @@ def _count_equal(tables: Array, labels: Array, order: Array, starts: Array, logs
                 values[at] = times(tables, labels[z, order[at]], scale)
                 counts[values[at]] += 1
             for at in range(starts[c], starts[c + 1]):
-                labels[z, order[at]] = counts[values[at]] % 251
+                labels[z, order[at]] = counts[values[at]] % _BYTE_PRIME
             for at in range(starts[c], starts[c + 1]):
                 counts[values[at]] = 0
 

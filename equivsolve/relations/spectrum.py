@@ -19,7 +19,7 @@ from equivsolve.runtime.jit import Array, lean_kernel, mix, scramble, unsigned
 from equivsolve.runtime.limits import in_threads, require_memory
 
 _DIMENSIONS = range(18, 30)  # below, the words are few enough; above, the table is too large
-_LONGEST = 4096
+_LONGEST = 4096  # each pass reads a label for every pair of coordinates
 _BLOCK = 1 << 13  # entries that are transformed together while they are in the cache
 _EARLIER = 2  # how many of the first fixed coordinates are combined with the last
 

@@ -20,7 +20,7 @@ from equivsolve.relations.space import Space
 from equivsolve.relations.words import Words, codewords, standard_multiples, supports
 from equivsolve.runtime.jit import Array, scramble
 from equivsolve.runtime.limits import phase
-from equivsolve.schedule.pairing import affordable, common_words
+from equivsolve.schedule.pairing import affordable, common_words, pair_cost
 from equivsolve.search.node import Node
 from equivsolve.search.search import Question, Search
 
@@ -28,12 +28,23 @@ Hint = tuple[list[Relation], list[Relation]]
 
 _LEAST_EFFORT = 1e7  # of a search on a hint
 _PASSES = 60  # it may also count over the hint so many times
-_FIRST_SAMPLE = 4e6
-_BY_ENTRIES, _BY_RATIOS = 30_000, 1000  # words to keep, where samples need only overlap
-_CLOSING, _NEARLY = 1.2, 0.3  # once a large level recurs so often, its end is in sight: a discount
-_SURELY_WHOLE = 24  # meetings of each word, after which a word is hardly ever still missing
+_FIRST_SAMPLE = 4e6  # the effort of the first round, beside that of setting it up
 _GROWTH = 1.4  # of the effort, from one round of sampling to the next
+_PAIRING, _SEARCHING = 3, 4  # a round's effort is divided by these, for pairing and for each hint
 _LOW_RATE, _HIGH_RATE = 2.0, 6.0  # surcharges: a sample cannot say no, and a dual's seldom helps
+_NEARLY = 0.3  # a discount instead, once the end of a large level is in sight
+
+# How often each word of a level has been met, on average:
+_CLOSING = 1.2  # its end is in sight
+_PROBABLY_WHOLE = 2  # it is worth a search, if both sides have equally many words
+_SURELY_WHOLE = 24  # a word is hardly ever still missing
+
+# Over a large field a word is known by its entries or, if they may be scaled, by its ratios to
+# other words. Then two small samples need only overlap.
+_ENTRIES_FIELD, _RATIOS_FIELD = 7, 5  # the least such fields
+_BY_ENTRIES, _BY_RATIOS = 30_000, 1000  # words to keep
+_ENTRIES_OVERLAP, _RATIOS_OVERLAP = 2, 6  # words that the samples should share
+_MOST_HASHING = 1e8  # words times the square of their weight, beyond which entries go unread
 
 
 class Guess(ABC):
@@ -117,10 +128,8 @@ class Sampling(Guess):
         self._sides, self.recipe = (a, b), recipe
         self._space = space = a.spaces[recipe]
         self.name = f"sampled words of {space.name}"
-        # Over a large field a word is known by its entries or, if they may be scaled, by its ratios
-        # to other words. Then two small samples need only overlap.
-        self._by_entries = a.field.q >= 7 and not space.scaled
-        self._by_ratios = a.field.q >= 5 and space.scaled
+        self._by_entries = a.field.q >= _ENTRIES_FIELD and not space.scaled
+        self._by_ratios = a.field.q >= _RATIOS_FIELD and space.scaled
         self._effort = _FIRST_SAMPLE + space.basis.k**2 * a.n / 20
         self._samplers: list[Sampler] = []
         self._closing = False
@@ -142,10 +151,14 @@ class Sampling(Guess):
             self.futile = crowded or (mine != theirs and meetings > _SURELY_WHOLE)
             self._closing = mine > self._space.basis.n and _CLOSING < meetings < _SURELY_WHOLE
             self.futile |= self._closing and self._is_cheaper_to_list(mine, meetings)
-            return self._corresponding() + self._paired(effort / 3), effort / 4
+            return self._corresponding() + self._paired(effort / _PAIRING), effort / _SEARCHING
 
     def _is_cheaper_to_list(self, count: int, meetings: float) -> bool:
-        """The last word turns up when each has been met about log(count) times."""
+        """Whether the complete lightest level costs less than the rest of its sample.
+
+        The last word turns up when each has been met about log(count) times. The rounds so far
+        add up to a geometric series.
+        """
         remaining = self._effort / (_GROWTH - 1) * (log(count) / meetings - 1)
         lister, weight = self._sides[0].lister(self.recipe), min(self._samplers[0].counts())
         return lister.reach < weight and lister.true_cost(weight, self._effort) < remaining
@@ -155,7 +168,10 @@ class Sampling(Guess):
         if not (self._by_entries or self._by_ratios):
             return Sampler(basis, basis.n, number)
         sampler = Sampler(basis, _BY_ENTRIES if self._by_entries else _BY_RATIOS, number)
-        sampler.aim_at_overlap(*(2, 0.0) if self._by_entries else (6, 2 * (40.0 + basis.n)))
+        if self._by_entries:
+            sampler.aim_at_overlap(_ENTRIES_OVERLAP, 0.0)
+        else:
+            sampler.aim_at_overlap(_RATIOS_OVERLAP, 2 * pair_cost(basis.n))  # on both sides
         return sampler
 
     def _lightest(self) -> tuple[int, int, float]:
@@ -181,8 +197,8 @@ class Sampling(Guess):
         mine, theirs = first.counts(), second.counts()
         levels, whole = [], 0
         for w in sorted(mine.keys() & theirs.keys()):
-            # A level whose words keep recurring, equally many on both sides, is probably whole.
-            if mine[w] == theirs[w] and first.meetings[w] + second.meetings[w] >= 4 * mine[w]:
+            meetings = (first.meetings[w] + second.meetings[w]) / (mine[w] + theirs[w])
+            if mine[w] == theirs[w] and meetings >= _PROBABLY_WHOLE:
                 levels.append((first.words(w), second.words(w)))
                 whole += 1
             elif self._by_entries:
@@ -200,7 +216,7 @@ class Sampling(Guess):
     def _alike(self, mine: Array, theirs: Array) -> list[tuple[Array, Array]]:
         """The words whose entries occur on both sides, if entries tell words apart on each."""
         field = self._space.basis.field
-        if len(mine) * np.count_nonzero(mine[0]) ** 2 > 1e8:
+        if len(mine) * np.count_nonzero(mine[0]) ** 2 > _MOST_HASHING:
             return []
         ours, others = (standard_multiples(field, supports(w)[1])[2] for w in (mine, theirs))
         if len(np.unique(ours)) < len(ours) or len(np.unique(others)) < len(others):

@@ -16,15 +16,20 @@ from equivsolve.relations.ratios import conjugacy_salts, logs_of
 from equivsolve.runtime.jit import Array, inner_kernel, kernel, mix, popcount, unsigned, wide
 from equivsolve.runtime.limits import in_threads
 
-_MOST_WORDS = 2000
+_MOST_WORDS = 2000  # of a side; the labels of their pairs take 32 MB
 _SLOTS = 1 << 15  # a word whose slot is taken by another is missed, which costs little
 _CLIQUE = 40  # corresponding words that are enough to tell all coordinates apart
 _LEAST_CLIQUE = 3  # two words are too easily a coincidence, and pin down too little
 
 
+def pair_cost(n: int) -> float:
+    """Of labelling one pair of words."""
+    return 40.0 + n
+
+
 def affordable(n: int, effort: float) -> int:
     """How many words of each side can be compared with this effort."""
-    return min(_MOST_WORDS, int((effort / (40 + n)) ** 0.5))
+    return min(_MOST_WORDS, int((effort / pair_cost(n)) ** 0.5))
 
 
 def common_words(field: Field, mine: Array, theirs: Array, effort: float) -> tuple[Array, Array]:

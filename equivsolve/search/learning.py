@@ -27,7 +27,7 @@ Prices = Callable[[Array, Array], Array]
 """For coordinates and their images, entry by entry: whole numbers as floats, or inf for "never"."""
 
 _BYTES_A_VARIABLE = 1500
-_A_CLAUSE = 12_000.0
+_A_CLAUSE = 12_000.0  # the cost of finding and stating one
 _SHORT_PATH = 8  # from a longer one, only its last premise is tried alone
 
 

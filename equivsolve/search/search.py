@@ -33,8 +33,8 @@ _A_VARIABLE = 12_000.0  # the cost of stating one
 # the user's constraints tie distant coordinates together, and seldom otherwise.
 _CONSTRAINED_SHARE, _PLAIN_SHARE = 4.0, 0.1
 _LEAST_LEARNING = 5e6  # less than this is not worth the setting up
-_FAILURES_BEFORE_SYMMETRY = 24
-_LEAST_FOR_SYMMETRY = 5e6  # of failures right below the root
+# Automorphisms are sought after so many deep failures, or so much effort right below the root.
+_FAILURES_BEFORE_SYMMETRY, _LEAST_FOR_SYMMETRY = 24, 5e6
 # The search for automorphisms gets this much. Deep failures are repeated for each automorphism;
 # those right below the root cost at most what finding a trivial group does.
 _DEEP_SHARE, _SHALLOW_SHARE = 3.0, 0.25

@@ -38,8 +38,8 @@ Accepts = Callable[[Array], bool]
 
 _REFINING, _CHOOSING, _LEAVING = range(3)
 _PHASE, _FLOOR, _FAILURES = range(3)
-_CANDIDATE, _EXHAUSTED = 10, 11
-_FIRST_SLICE = 200_000
+_CANDIDATE, _EXHAUSTED = 10, 11  # why the walk returns, beside the reasons of the refinement
+_FIRST_SLICE = 200_000  # slices start short, so that a small allowance is not overspent
 
 
 def checking_cost(n: int) -> float:

@@ -17,9 +17,9 @@ from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.symmetry.cosets import transversals
 from equivsolve.symmetry.orbits import orbits_of
 
-_SLICE = 10_000_000
+_SLICE = 10_000_000  # the most that the kernel works between two looks at the clock
 _SMALL = 100_000  # a group of this order is scanned in one pass
-_MOST_PARTS = 8
+_MOST_PARTS = 8  # each needs a chain of stabilisers and a pass of its own
 _LEVEL, _CURSOR, _SPENT, _PART, _PARTS = range(5)
 _PAUSED, _FOUND, _DONE = range(3)
 
