@@ -21,11 +21,12 @@ from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.schedule.schedule import Engine, Schedule
 from equivsolve.search.learning import Prices
+from equivsolve.search.tree import Work
 from equivsolve.symmetry.orbits import orbits_of
 from equivsolve.symmetry.scan import Scan
 
 _HEAD_START = 1e9  # of the scan: about what it takes to load CP-SAT and state a model
-_LARGEST_MODEL = 1_000_000
+_LARGEST_MODEL = 1_000_000  # variables; beyond it the scan works alone
 
 
 def total(prices: Prices, permutation: Array) -> float:
@@ -124,11 +125,11 @@ def _on_a_core(engine: Engine, a: Side, b: Side, one: Array, prices: Prices) -> 
         costs[possible] = prices(coordinates[possible], images[possible])
         return costs
 
-    def scanning() -> Iterator[float | Array]:
+    def scanning() -> Work:
         scan = b.once("scan", lambda: Scan(group.generators, group.order))
         yield from scan.run(one, prices, lambda: best)
 
-    def solving() -> Iterator[float | Array]:
+    def solving() -> Work:
         yield from Schedule(engine, a, b).cheaper(within_orbits, lambda: best)
 
     too_large = np.bincount(orbits)[orbits].sum() > _LARGEST_MODEL

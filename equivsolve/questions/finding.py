@@ -23,6 +23,7 @@ from equivsolve.symmetry.cosets import coset
 from equivsolve.witness import Witness
 
 _FIRST_PATIENCE = 5e8  # for one Frobenius power, before the next gets a turn
+_GROWTH = 3  # of the patience from turn to turn, since each starts its search again
 
 
 def prepared(engine: Engine, side: Side) -> Part:
@@ -62,7 +63,7 @@ class Finder:
             try:
                 permutation = match(engine, part, whole)
             except PostponedError:
-                self._waiting.append((3 * patience, power, source))
+                self._waiting.append((_GROWTH * patience, power, source))
             except MismatchError as mismatch:
                 self._reasons[power] = str(mismatch)
             else:
@@ -116,11 +117,6 @@ class Finder:
             permutation[points] = images
             yield permutation
 
-    def group(self) -> tuple[Array, int]:
-        """The generators, as rows, and the order."""
-        order = self.order()
-        return np.array([np.arange(self.target.n), *self.generators()]), order
-
     def all(self) -> Generator[Witness, None, None]:
         problem, first = self.problem, self.first()
         if isinstance(first, str):
@@ -140,7 +136,8 @@ class Finder:
 
     def _permutations(self, source: Side, one: Array) -> Iterator[Array]:
         if not self.problem.allowed.binding:
-            yield from coset(self.group()[0], one)
+            self.order()  # completes the generators
+            yield from coset(np.array([np.arange(self.target.n), *self.generators()]), one)
             return
         with suppress(MismatchError):  # these are no coset, so the solver lists them
             yield from Schedule(self.engine, source, self.target).all(self.problem.allowed)

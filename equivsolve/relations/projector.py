@@ -28,6 +28,8 @@ from equivsolve.runtime.jit import Array, kernel, lean_kernel, scramble, unsigne
 from equivsolve.runtime.limits import checkpoint, require_memory
 
 _PIECE = 20_000_000  # entries between two looks at the clock
+_BYTE_PRIME = 251  # labels are reduced modulo this, to fit a byte
+"""Not for tuning: canonical hashes depend on it."""
 
 
 class Projector(Relation):
@@ -53,7 +55,8 @@ class Projector(Relation):
         if scaled:
             labels[:, parts.outside] = labels[:, parts.outside] != 0
         # A function of invariant labels is invariant, and a byte is enough to tell most apart.
-        self._labels = np.ascontiguousarray(labels if field.q <= 256 else labels % 251, np.uint8)
+        labels = labels if field.q <= 256 else labels % _BYTE_PRIME
+        self._labels = np.ascontiguousarray(labels, np.uint8)
 
     def arguments(self) -> tuple[int | Array, ...]:
         return len(self._outside), self._labels, self._outside, self._diagonal, self._factors
@@ -88,9 +91,7 @@ class PinnedProjector(Relation):
             return looking
         complement = basis.where_zero(cell_sums(basis, colours, scaled)[:, cells])
         Projector(gram(complement, self._form), scaled).profile(colours, out)
-        return projector_cost(basis, basis.n) + 3 * elimination_cost(
-            basis.field.q, basis.k, basis.n
-        )
+        return _pinning_cost(basis)
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ class Pin(WithForm):
         return self.is_proper(side)
 
     def cost(self, side: Side) -> float:
-        each = 3 * self.elimination(side) + projector_cost(self.space(side).basis, side.n)
+        each = _pinning_cost(self.space(side).basis)
         return (3e6 + 2 * each) * (1 + self.gram(side).hull.k / 2)
 
     def ripe(self, side: Side, cells: int) -> bool:
@@ -130,6 +131,10 @@ def projector_cost(basis: Echelon, rows: int) -> float:
     return 30_000 + rows * basis.n * (5 + basis.k * (0.002 if basis.field.q == 2 else 0.05))
 
 
+def _pinning_cost(basis: Echelon) -> float:
+    return projector_cost(basis, basis.n) + 3 * elimination_cost(basis.field.q, basis.k, basis.n)
+
+
 @kernel
 def _count_equal(tables: Array, labels: Array, order: Array, starts: Array, logs: Array) -> None:
     """Replace each entry by how many in its class equal it, once scaled like the hull's columns."""
@@ -141,7 +146,7 @@ def _count_equal(tables: Array, labels: Array, order: Array, starts: Array, logs
                 values[at] = times(tables, labels[z, order[at]], scale)
                 counts[values[at]] += 1
             for at in range(starts[c], starts[c + 1]):
-                labels[z, order[at]] = counts[values[at]] % 251
+                labels[z, order[at]] = counts[values[at]] % _BYTE_PRIME
             for at in range(starts[c], starts[c + 1]):
                 counts[values[at]] = 0
 

@@ -18,9 +18,8 @@ from equivsolve.runtime.limits import checkpoint, require_memory
 from equivsolve.search.allowed import Allowed
 from equivsolve.search.circuits import Circuits
 from equivsolve.search.divisibility import Divisibility
-from equivsolve.search.group import Accepts, checking_cost
 from equivsolve.search.node import Node
-from equivsolve.search.tree import Progress, Work
+from equivsolve.search.tree import Accepts, Progress, Work, checking_cost
 
 Codes = Sequence[tuple[Space, Space]]
 """Each code, or its dual, on the two sides."""
@@ -28,7 +27,7 @@ Prices = Callable[[Array, Array], Array]
 """For coordinates and their images, entry by entry: whole numbers as floats, or inf for "never"."""
 
 _BYTES_A_VARIABLE = 1500
-_A_CLAUSE = 12_000.0
+_A_CLAUSE = 12_000.0  # the cost of finding and stating one
 _SHORT_PATH = 8  # from a longer one, only its last premise is tried alone
 
 
