@@ -23,11 +23,12 @@ from equivsolve.canon.labelling import (
     Labeller,
     least_leaf,
     new_labeller,
+    sort_by_colour,
     start,
 )
-from equivsolve.canon.normal import copy_rows, reduce_rows
+from equivsolve.canon.normal import copy_rows, reduce_rows, reorder
 from equivsolve.canon.short_levels import Tables, general_levels, new_tables, packed_levels
-from equivsolve.canon.sides import FEW_WORDS, LARGE_FIELD, with_a_one
+from equivsolve.canon.sides import BY_SUPPORTS, FEW_WORDS, LARGE_FIELD, with_a_one
 from equivsolve.relations.base import FIRST_ARGUMENT, KIND, TIER, WORDS, Kind, Tier
 from equivsolve.runtime.jit import (
     Array,
@@ -40,12 +41,12 @@ from equivsolve.runtime.jit import (
     wide,
 )
 from equivsolve.runtime.limits import checkpoint, in_threads
-from equivsolve.search.refinement import CELLS, NEXT, ROW, SPENT, Refiner, refine
+from equivsolve.search.refinement import CELLS, NEXT, ROW, SPENT, Refiner, begin, refine
 from equivsolve.subjects.stacks import SHORT
 from equivsolve.symmetry.pruning import Chain
 
 # Tuning. A code beyond these is left to the general path, which gives it the same form.
-_MOST_LINES = 1 << 15  # words up to multiples, over a field other than GF(2)
+_MOST_LINES = 1 << 15  # words up to multiples, where they are not packed
 _ROOM = 1 << 21  # entries of the words of the levels
 _EFFORT = 300_000_000  # of the search for one code
 _UNWATCHED = 8  # so few codes are done without a thread that watches the clock
@@ -292,7 +293,8 @@ def _label(
     matrix, pivots, bounds, packed, found, every, numbers, levels, words, factors, scratch = room[
         :-1
     ]
-    colours = room.colours
+    colours, root = room.colours, labeller.colours[0]
+    order, work = labeller.work[ORDER], labeller.work[LOGS:]
     for c in range(len(matrices)):
         if stop[0]:
             return
@@ -310,22 +312,30 @@ def _label(
         if count < 0:
             continue
         _describe(refiner, levels[:count], words, wide(not is_plain), factors, scratch)
-        own = _with_rows(refiner, 0, 3 * count, count)
-        own.state[SPENT] = 0
-        start(own, labeller, chain, colours)
         # At the root the first tier abstains, and the last is seldom needed.
-        root = labeller.colours[0]
-        refine(_with_rows(refiner, count, 2 * count, count), root, labeller.record, wide(1 << 62))
-        own.state[NEXT] = 2 * count
-        if own.state[CELLS] < n and is_packed and _only_twins(q, packed[:k], root):
-            own, labeller.state[ANY_LEAF] = _with_rows(refiner, 0, 0, 0), 1
-        why = least_leaf(tables, rows, bounds, scaled, colours, own, labeller, chain, wide(_EFFORT))
-        if why != DONE:
+        own = _with_rows(refiner, count, 2 * count, count)
+        begin(own, colours, root, wide(0), wide(0))
+        own.state[SPENT], own.state[CELLS] = 0, 1
+        refine(own, root, labeller.record, wide(1 << 62))
+        if own.state[CELLS] == n:  # the root is the only leaf
+            sort_by_colour(root, order)
+            reorder(tables, rows, order, scaled, out.forms[c, :k], work)
+        elif scaled and n > BY_SUPPORTS:
             continue
+        else:
+            start(labeller, chain)
+            own, own.state[NEXT] = _with_rows(refiner, 0, 3 * count, count), 2 * count
+            if is_packed and _only_twins(q, packed[:k], root):
+                own, labeller.state[ANY_LEAF] = _with_rows(refiner, 0, 0, 0), 1
+            effort = wide(_EFFORT)
+            if (
+                least_leaf(tables, rows, bounds, scaled, colours, own, labeller, chain, effort)
+                != DONE
+            ):
+                continue
+            copy_rows(labeller.matrices[1, :k], out.forms[c])
         out.done[c] = 1
-        copy_rows(labeller.matrices[1, :k], out.forms[c])
         for j in range(n):
-            i = unsigned(labeller.work[ORDER, j])
-            out.permutations[c, i] = j
-            if scaled:
-                out.scalars[c, i] = exp_of(tables, labeller.work[LOGS, j])
+            out.permutations[c, unsigned(order[j])] = j
+        for j in range(n if scaled else 0):
+            out.scalars[c, unsigned(order[j])] = exp_of(tables, work[0, j])

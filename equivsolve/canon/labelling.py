@@ -41,9 +41,7 @@ _ENTRIES = 20_000_000  # tuning: of the tables with a row for each depth, or for
 
 
 class Labeller(NamedTuple):
-    state: (
-        Array  # _SMALLER: the path's hashes are already less than the best leaf's, or it has none
-    )
+    state: Array  # _SMALLER: the path's hashes are less than the best leaf's, or there is none
     colours: Array
     marks: Array
     hashes: Array  # of the present path, and of the best
@@ -76,11 +74,11 @@ def new_labeller(n: int, relations: int, rows: Array) -> tuple[Labeller, Chain]:
 
 
 @lean_kernel
-def start(refiner: Refiner, labeller: Labeller, chain: Chain, colours: Array) -> None:
+def start(labeller: Labeller, chain: Chain) -> None:
+    """For a refiner that has begun on the root, with its colours in labeller.colours[0]."""
     for slot in range(len(labeller.state)):
         labeller.state[slot] = slot == _SMALLER
     chain.state[KNOWN] = chain.state[GENERATORS] = chain.ranges[0, 1] = 0
-    begin(refiner, colours, labeller.colours[0], wide(0), wide(0))
 
 
 @inner_kernel
@@ -108,8 +106,8 @@ def _open(refiner: Refiner, labeller: Labeller, d: int) -> None:
 
 
 @lean_kernel
-def _sort(colours: Array, order: Array) -> None:
-    """The coordinates by colour. No two have the same."""
+def sort_by_colour(colours: Array, order: Array) -> None:
+    """No two coordinates have the same."""
     if len(order) <= _BY_COUNTING:
         for i in range(len(order)):
             before = 0
@@ -210,7 +208,7 @@ def least_leaf(
                 state[_PHASE], labeller.lengths[d] = _CHOOSING, state[_LENGTH]
                 _open(refiner, labeller, d)
                 continue
-            _sort(labeller.colours[d], labeller.work[_NEW_ORDER])
+            sort_by_colour(labeller.colours[d], labeller.work[_NEW_ORDER])
             refiner.state[SPENT] += bounds[-1] * (n + bounds[-1] * (5 + n // 64))
             sign = _leaf(tables, rows, bounds, scaled, labeller, first)
             if state[ANY_LEAF]:

@@ -41,18 +41,18 @@ class ShortForm:
     """The form of one code. Its parts are made when they are asked for."""
 
     hash: str
-    _forms: StackForms
-    _c: int
+    among: StackForms
+    row: int
 
     @cached_property
     def code(self) -> Code:
-        (stack, found, _), c = self._forms, self._c
+        (stack, found, _), c = self.among, self.row
         space = Code(stack.field, found.forms[c, : found.ranks[c]].copy(), bool(found.is_dual[c]))
         return Code(stack.field, space.generator_matrix())
 
     @property
     def witness(self) -> Witness:
-        return self._forms.maps.witness(self._c)
+        return self.among.maps.witness(self.row)
 
 
 class ShortForms:

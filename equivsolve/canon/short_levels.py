@@ -108,7 +108,7 @@ def _of_weight(q: int, weight: int, steps: int, size: int, tables: Tables, words
             hits[blocks, 0], hits[blocks, 1] = at, found
             blocks += unsigned(found != 0)
     while blocks:
-        if count == len(words):
+        if wide(count) == len(words):
             return -1
         last = blocks - unsigned(1)
         found = hits[last, 1]

@@ -6,13 +6,14 @@ from operator import attrgetter
 
 import numpy as np
 
-from equivsolve.algebra.field import inverse, times
+from equivsolve.algebra.field import Field, inverse, times
 from equivsolve.canon.labelling import DONE, ORDER, TOO_DEEP, least_leaf, new_labeller, start
 from equivsolve.canon.normal import normal_form
+from equivsolve.canon.points import by_first_point, fibres, on_points, ones_of
 from equivsolve.errors import LimitError
 from equivsolve.levels.store import Level
 from equivsolve.parts.matching import flat
-from equivsolve.parts.reduction import Part, Sum, Twins, take_apart
+from equivsolve.parts.reduction import Core, Part, Sum, Twins, take_apart
 from equivsolve.relations.base import Relation
 from equivsolve.relations.hull import Hull, invariant_forms
 from equivsolve.relations.minors import Minors
@@ -24,7 +25,7 @@ from equivsolve.relations.words import Words
 from equivsolve.runtime.jit import Array, lean_kernel, wide
 from equivsolve.runtime.limits import checkpoint, phase, require_memory
 from equivsolve.search.node import SLICE, Node, answer
-from equivsolve.search.refinement import ASKING, DEPTH, SPENT, new_refiner
+from equivsolve.search.refinement import ASKING, DEPTH, SPENT, begin, new_refiner
 from equivsolve.subjects.stacks import SHORT
 
 FEW_WORDS = 1 << 20
@@ -33,6 +34,8 @@ PAIRED = 256
 """The longest side whose pairs are counted."""
 LARGE_FIELD = 5
 """From here on, under scalars, supports are not enough."""
+BY_SUPPORTS = 20
+"""Under scalars, the longest side that is searched as it stands."""
 _FEW_SETS = 1 << 20
 
 
@@ -67,11 +70,33 @@ def _of_core(side: Side) -> Array:
     root = Node(side.colours, sorted(relations, key=attrgetter("tier")))
     if root.discrete and relations:
         return np.argsort(root.colours)
+    field, scaled = side.field, side.codes[0].scaled
     for recipe in proper:
         relations += _from_words(side, recipe)
-        if side.spaces[recipe].scaled and side.field.q >= LARGE_FIELD:
+        if scaled and field.q >= LARGE_FIELD:
             relations.append(Span(side.spaces[recipe]))
-    return _searched(side, sorted(relations, key=attrgetter("tier")))
+    rows = [space.basis.rows for space in side.codes]
+    if scaled and side.n > BY_SUPPORTS:
+        root = Node(side.colours, sorted(relations, key=attrgetter("tier")))
+        if root.discrete:
+            return np.argsort(root.colours)
+        if not isinstance(part := take_apart(side), Core):
+            return _of_part(part)
+        if field.q < LARGE_FIELD:
+            return _by_points(side, root.colours)
+    return _searched(field, rows, scaled, side.colours, relations)
+
+
+def _by_points(side: Side, colours: Array) -> Array:
+    """For one code, with no two proportional columns of one colour."""
+    field, [space] = side.field, side.codes
+    if field.m > 1:  # conjugates share their lists of words, but here the entries count
+        side = Side(side.codes, side.colours)
+    relations: list[Relation] = [fibres(field, side.n)]
+    for level in _spanning(side, (0,)):
+        relations += _counted(side.n * (field.q - 1), ones_of(field, level))
+    rows, colours = on_points(field, space.basis.rows), np.repeat(colours, field.q - 1)
+    return by_first_point(field, _searched(field, [rows], False, colours, relations))
 
 
 def _without_words(side: Side, recipe: Recipe) -> list[Relation]:
@@ -90,23 +115,34 @@ def _without_words(side: Side, recipe: Recipe) -> list[Relation]:
     return relations
 
 
-def _from_words(side: Side, recipe: Recipe) -> list[Relation]:
+def _spanning(side: Side, recipe: Recipe) -> list[Level]:
     """All the levels of a space, up to the one with which they span it."""
-    lister, reached = side.lister(recipe), 0
-    levels: list[Level] = []
-    with phase("listing low-weight words"):
-        while not lister.spans(reached):
-            lister.true_cost(lister.next_weight(reached), np.inf)
-            batch, reached = lister.levels(reached, lister.next_weight(reached))
-            levels += batch.values()
+
+    def listed() -> list[Level]:
+        lister, reached = side.lister(recipe), 0
+        levels: list[Level] = []
+        with phase("listing low-weight words"):
+            while not lister.spans(reached):
+                lister.true_cost(lister.next_weight(reached), np.inf)
+                batch, reached = lister.levels(reached, lister.next_weight(reached))
+                levels += batch.values()
+        return levels
+
+    return side.once(("spanning", recipe), listed)
+
+
+def _from_words(side: Side, recipe: Recipe) -> list[Relation]:
+    plain = side.field.q == 2 or side.spaces[recipe].scaled
     relations: list[Relation] = []
-    for level in levels:
-        plain = side.field.q == 2 or side.spaces[recipe].scaled
+    for level in _spanning(side, recipe):
         words = Words(level.coordinates) if plain else Words(*_multiples(side, level))
-        relations += words.relations()
-        if side.n <= PAIRED:
-            relations.append(Pairs(side.n, words, (0, 2.0**62), canonical=True))
+        relations += _counted(side.n, words)
     return relations
+
+
+def _counted(n: int, words: Words) -> list[Relation]:
+    pairs = [Pairs(n, words, (0, 2.0**62), canonical=True)] if n <= PAIRED else []
+    return [*words.relations(), *pairs]
 
 
 def _multiples(side: Side, level: Level) -> tuple[Array, Array]:
@@ -139,13 +175,15 @@ def with_a_one(
     return used
 
 
-def _searched(side: Side, relations: list[Relation]) -> Array:
-    rows = np.concatenate([space.basis.rows for space in side.codes])
-    bounds = np.array([0, *accumulate(space.basis.k for space in side.codes)])
-    code = side.field.tables, rows, bounds, side.codes[0].scaled, side.colours
-    refiner = new_refiner(side.n, relations)
-    labeller, chain = new_labeller(side.n, len(relations), rows)
-    start(refiner, labeller, chain, side.colours)
+def _searched(
+    field: Field, spaces: list[Array], scaled: bool, colours: Array, relations: list[Relation]
+) -> Array:
+    rows, relations = np.concatenate(spaces), sorted(relations, key=attrgetter("tier"))
+    code = field.tables, rows, np.array([0, *accumulate(map(len, spaces))]), scaled, colours
+    refiner = new_refiner(len(colours), relations)
+    labeller, chain = new_labeller(len(colours), len(relations), rows)
+    begin(refiner, colours, labeller.colours[0], 0, 0)
+    start(labeller, chain)
     with phase("canonical order"):
         while (why := least_leaf(*code, refiner, labeller, chain, SLICE)) != DONE:
             checkpoint()

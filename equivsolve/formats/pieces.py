@@ -30,9 +30,11 @@ from equivsolve.subjects.stacks import Stack, stacked, whereabouts
 
 _LARGE, _PIECE_BYTES, _LONGEST = 50_000, 500_000, 50_000_000  # a file; a piece; one code
 _CODE = b"\n# code"
-_DIRECTIVES = rb"(?:# (?:field|polynomial|matrix|size): [\w ^+]++\n)*+"
-_OPENING = re.compile(rb"(# equivsolve: 1\n)?\n*+(%b)\n*+(?=# code)" % _DIRECTIVES)
-_ONE_CODE = re.compile(rb"# code(: [ -~]++| \d++|)\n(%b)([^#]*+)" % _DIRECTIVES)
+_DIRECTIVE = rb"(?:# %b: [\w ^+]++\n)?+"
+_STANDING = b"".join(_DIRECTIVE % key for key in (b"field", b"polynomial", b"matrix"))
+_HEAD = _STANDING + _DIRECTIVE % b"size"
+_OPENING = re.compile(rb"(# equivsolve: 1\n)?\n*+(%b)\n*+(?=# code)" % _STANDING)
+_ONE_CODE = re.compile(rb"# code(: [ -~]++| \d++|)\n(%b)([^#]*+)" % _HEAD)
 _ROWS = re.compile(rb"(?:(?:\d++\n)++|(?:\d(?: \d)*+\n)++)\n*+")
 _ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 _OF_THE_WHOLE = "transpose", "lift", "positions", "joins_css"  # options for the general reader
@@ -195,8 +197,6 @@ def _cut(stream: BinaryIO) -> Iterator[bytes]:
 def _after(standing: bytes, head: bytes) -> tuple[bytes, bytes]:
     """The directives that stay in force after these lines, and all that hold for their code."""
     old, new = ({line[2:6]: line for line in text.splitlines(True)} for text in (standing, head))
-    if len(new) < head.count(b"\n"):
-        raise _NotPlainError
     if new.get(b"fiel", old.get(b"fiel")) != old.get(b"fiel"):
         old.pop(b"poly", None)
     lines = old | new

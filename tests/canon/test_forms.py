@@ -1,13 +1,14 @@
 """Hashes against brute force and published counts, and version 1 pinned."""
 
 import json
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
 from brute import random_map, small_matrix, small_pairs, witness_set
 
-from equivsolve import Code, InputError, LimitError, canonical, read_code, verify
+from equivsolve import Code, InputError, LimitError, canonical, read_code, solve, verify
 from equivsolve.canon.forms import form_of
 from equivsolve.canon.short_forms import short_forms
 from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code
@@ -36,8 +37,11 @@ def test_against_brute_force(notion):
 def test_a_batch_gives_what_the_general_path_gives(q, notion):
     rng = np.random.default_rng(q)
     codes = [Code.from_check(small_matrix(rng, q, n), q) for n in [6, 9, 12] * 5]
-    for code, short in zip(codes, short_forms(codes, notion), strict=True):
-        assert short.hash == form_of(code, notion, False).hash
+    codes += [random_code(n, 7 + (q < 4), q, seed=n) for n in (16, 22, 24, 32, 33)]
+    pairs = zip(codes, short_forms(codes, notion), strict=True)
+    done = [(code, short) for code, short in pairs if short]
+    assert len(done) >= len(codes) - 2
+    assert all(short.hash == form_of(code, notion, False).hash for code, short in done)
 
 
 @pytest.mark.parametrize(("q", "notion"), [(2, "permutation"), (3, "monomial"), (4, "semilinear")])
@@ -50,6 +54,28 @@ def test_long_codes_that_are_taken_apart(q, notion):
         code = direct_sum(twins, *parts, *parts, random_code(70, 9, q, hull=seed, seed=seed))
         copies = [random_map(rng, q, code.n, notion).apply(code) for _ in range(2)]
         assert canonical(copies[0], notion=notion) == canonical(copies[1], notion=notion)
+
+
+@pytest.mark.parametrize("q", [3, 4])
+def test_codes_whose_supports_say_little(q):
+    """Codes of low dimension, and graphs with a scalar on each edge. `solve` is the reference."""
+    rng, hashes = np.random.default_rng(q), set()
+    codes = [random_code(n, k, q, seed=k) for n, k in [(48, 2), (40, 3), (64, 4), (64, 6)]]
+    ends = np.array(list(combinations(range(8), 2))).T
+    for _ in range(8):
+        rows = np.zeros((8, 28), int)
+        rows[ends, np.arange(28)] = 1
+        rows[ends[1, :3] + 1, [7, 13, 18]] = rng.integers(1, q, 3)
+        codes.append(Code.from_generator(rows, q))
+    for code in codes:
+        copy = random_map(rng, q, code.n, "semilinear").apply(code)
+        form = canonical(code, notion="semilinear", time_limit=60)
+        assert form == canonical(copy, notion="semilinear", time_limit=60)
+        hashes.add(form.hash)
+    classes = []
+    for code in codes:
+        classes += [code] * (not any(solve(code, c, notion="semilinear") for c in classes))
+    assert 5 < len(hashes) == len(classes) < len(codes)
 
 
 def test_the_counts_of_binary_codes():

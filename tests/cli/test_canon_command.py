@@ -10,6 +10,11 @@ CODES = [random_code(10, 4, 2 + seed // 20, seed=seed % 15) for seed in range(40
 CODES[30:] = [Code.from_check(code.check_matrix(), 3) for code in CODES[30:]]
 
 
+def in_pieces(monkeypatch):
+    monkeypatch.setattr(pieces, "_LARGE", 0)
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 300)
+
+
 def test_hashes_witnesses_and_output(run, file, tmp_path):
     source, output = file(codes_text(CODES)), tmp_path / "forms.txt"
     for _ in range(2):  # the second run replaces the output
@@ -28,12 +33,12 @@ def test_hashes_witnesses_and_output(run, file, tmp_path):
 def test_a_file_in_pieces_reads_as_it_does_whole(run, file, monkeypatch, names, jobs):
     source = file(codes_text(CODES, names))
     whole = run("canon", source)[:2]
-    monkeypatch.setattr(pieces, "_PIECE_BYTES", 300)
+    in_pieces(monkeypatch)
     assert run("canon", source, "--jobs", jobs)[:2] == whole and whole[1].count("\n") == 40
 
 
 def test_an_error_in_a_piece_has_its_place_and_costs_no_other_file(run, file, monkeypatch):
-    monkeypatch.setattr(pieces, "_PIECE_BYTES", 300)
+    in_pieces(monkeypatch)
     text = codes_text(CODES)
     good, bad = file(codes_text(CODES[:1]), "good"), file(text[:-2] + "7\n", "bad")
     code, out, err = run("canon", good, bad, "--jobs", 1)
@@ -58,3 +63,27 @@ def test_classify_against_saved_hashes(run, file, flags):
     assert (code, [c["entry"] for c in json.loads(out)["classes"]]) == (0, [f"{known}:2", None])
     code, _, err = run(*arguments, "--notion", "monomial")
     assert code == 2 and "needs v1:monomial:" in err
+
+
+@pytest.mark.parametrize("notion", ["permutation", "monomial", "semilinear"])
+def test_copies_kept_on_disk_join_their_classes(run, file, tmp_path, monkeypatch, notion):
+    """With a journal every code is kept in memory, so that run is the reference."""
+    in_pieces(monkeypatch)
+    originals = [random_code(9, 3 + s % 4, (2, 3, 4, 5)[s % 4], seed=s) for s in range(12)]
+    codes = [disguise(originals[s * 5 % 12], notion=notion, seed=s) for s in range(48)]
+    codes[40:] = [Code.from_check(code.check_matrix(), code.q) for code in codes[40:]]
+    sources = file(codes_text(codes[:30]), "one"), file(codes_text(codes[30:]), "two")
+    known = file(codes_text(originals[:6]), "known")
+    arguments = "classify", *sources, "--against", known, "--notion", notion, "--json"
+    found = json.loads(run(*arguments)[1])["classes"]
+    expected = json.loads(run(*arguments, "--journal", tmp_path / "journal")[1])["classes"]
+
+    def outline(classes):
+        return [(c["representative"], [m["code"] for m in c["members"]]) for c in classes]
+
+    assert outline(found) == outline(expected) and len(found) == 12
+    for entry in found:
+        target = read_code(entry["representative"])
+        for member in entry["members"]:
+            witness = Witness(member["permutation"], member["scalars"], member["frobenius"])
+            assert verify(read_code(member["code"]), target, witness)

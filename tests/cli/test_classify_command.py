@@ -164,8 +164,9 @@ def test_killed_runs_resume_to_the_same_report(large, tmp_path, run):
         done = records(log)
         with subprocess.Popen(command, **options) as process:
             try:
-                eventually(lambda done=done: records(log) > done)
-                family = psutil.Process(process.pid).children(recursive=True)
+                parent = psutil.Process(process.pid)
+                eventually(lambda done=done, own=parent: records(log) > done and own.children())
+                family = parent.children(recursive=True)
             finally:
                 process.send_signal(how)
             out, err = process.communicate()
