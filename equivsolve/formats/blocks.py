@@ -10,11 +10,13 @@ from equivsolve.errors import InputError
 from equivsolve.formats.entries import parse_entry
 from equivsolve.formats.found import CHECK, Found, LineError, unusable
 from equivsolve.formats.headings import Heading
-from equivsolve.formats.rows import are_positions, cells, is_halved, matrix_of
+from equivsolve.formats.lookalikes import are_shifts
+from equivsolve.formats.rows import are_positions, cells, matrix_of
 
 _DELIMITER = re.compile(r"[,;\t]")
 _WORD = re.compile(r'[^\s,;|"\[\]()&]+')
 _INDEX_TITLES = {"", "id", "index", "row", "no", "no.", "nr", "unnamed: 0"}
+_SAMPLE = 100  # rows: enough to tell what kind of numbers a table has
 
 
 @dataclass(slots=True)
@@ -53,7 +55,6 @@ def matrices_of(block: Block, q: int | None) -> list[Found]:
         raise
     for found in matrices:
         found.remarks += remarks
-        found.is_halved = is_halved(block.rows[0])
         found.columns = block.columns if len(block.columns) == found.values.shape[1] else ()
     if heading.parameters:  # it has every row that was promised, so no neighbour is a lost one
         return matrices
@@ -142,7 +143,7 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
         return ()
     first, second = cells(rows[0]), cells(rows[1])
     header = cells(block.above[1]) if block.above else []
-    if all(are_positions(cells(row)) for row in rows[1:100]) and q is None:
+    if all(are_positions(cells(row)) for row in rows[1:_SAMPLE]) and q is None:
         return ()
     if block.above and block.above[1].count(delimiter[0]) == rows[1].count(delimiter[0]):
         header = header[: len(second)]  # the columns beyond are empty
@@ -154,8 +155,8 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
     elif start == 0 and q and len(first) <= q and not (block.heading.standing or header[1:]):
         raise LineError(
             block.lines[0],
-            "this row may be column numbers or entries; remove it, or put the line "
-            f"'# field: {q}' above it to have it read",
+            "this row may be column numbers or entries; remove it, or to have it read put the line "
+            "'# matrix: generator' or '# matrix: check' above it",
         )
     labels = [cells(row.partition(delimiter[0])[0]) or [""] for row in rows]
     numbered = _counts_from([label[0] for label in labels]) is not None
@@ -165,13 +166,19 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
         block.above, block.columns = None, header[-len(second) + 1 :]
         return (*remarks, "the first column is taken as row labels")
     if numbered and len(rows) > 2:
-        if q is None:
+        if q is None and not _hold_shifts(rows):
             raise LineError(
                 block.lines[0],
                 "the first column looks like row numbers; remove it, or else give --field",
             )
         return (*remarks, "the first column is read as entries, though it looks like row numbers")
     return remarks
+
+
+def _hold_shifts(rows: list[str]) -> bool:
+    """Whether the columns after the first are evidently circulant shifts."""
+    entries = (parse_entry(word) for row in rows[:_SAMPLE] for word in cells(row)[1:])
+    return are_shifts(np.array([entry for entry in entries if isinstance(entry, float)]))
 
 
 def _refuse_damaged_row(line: int, text: str, neighbour: str, found: Found) -> None:

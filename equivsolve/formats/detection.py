@@ -128,7 +128,7 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
     if "[" in text or "Code(" in text:
         from equivsolve.formats.expressions import parse_expressions
 
-        if matrices := parse_expressions(text, q):
+        if matrices := parse_expressions(text, options.field):
             return matrices
     if matrices := parse_qc(text, bool(options.lift) or suffix == ".qc") or parse_alist(text):
         return matrices
@@ -137,7 +137,7 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
         from equivsolve.formats.script import Script
         from equivsolve.formats.statements import Statements
 
-        Statements(Script(text), q).review(matrices)
+        Statements(Script(text), options.field).review(matrices)
     return matrices
 
 

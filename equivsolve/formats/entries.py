@@ -21,7 +21,7 @@ from equivsolve.algebra.arrays import (
 from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.found import ORDER, Found, Options, order_of
-from equivsolve.formats.lookalikes import PAULI, evident_meaning
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, PAULI, evident_meaning
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 
@@ -33,7 +33,7 @@ _TERM = re.compile(
 )
 _GAP_ROOT = re.compile(rf"Z\({ORDER}\)")
 _NO_ROOTS = {"o", "l", "nan", "na", "inf", "none", "null", "fail"}  # slips, and missing values
-_ASK = "; give the field size with --field"
+_ASK = f"; {ASK_FOR_FIELD}"
 
 Terms = tuple[tuple[int, str | None, int], ...]
 
@@ -82,6 +82,12 @@ def whole_numbers(found: Found) -> Array | None:
     ):
         return None
     return values.astype(np.int64)
+
+
+def other_meaning(found: Found) -> str | None:
+    """What the numbers are and how to read them so, if they are evidently not field elements."""
+    numbers = None if found.states_entries else whole_numbers(found)
+    return None if numbers is None else evident_meaning(numbers)
 
 
 def evaluated(
@@ -137,9 +143,9 @@ def _advice(found: Found, error: EntryError, q: int | None) -> str:
         if "(" not in name
     ):
         return ""  # a word, which no field would make an element
-    numbers = None if found.q else whole_numbers(found)
-    if numbers is not None and (meaning := evident_meaning(numbers)):
+    if meaning := other_meaning(found):
         return f"; {meaning}" + ". If they are field elements after all, name the field" * (not q)
+    numbers = None if found.q else whole_numbers(found)
     if numbers is not None and numbers.min(initial=0) == -1 and q in (None, 2):
         return "; give --lift if these are circulant shifts, or --field 3 if they are ternary"
     return _ASK if error.cause.endswith(_ASK) and not q else ""

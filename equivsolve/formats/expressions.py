@@ -25,7 +25,7 @@ from equivsolve.formats.found import (
     unusable,
 )
 from equivsolve.formats.headings import Titles
-from equivsolve.formats.rows import cells, is_halved, matrix_of, matrix_of_cells
+from equivsolve.formats.rows import cells, matrix_of, matrix_of_cells
 from equivsolve.formats.script import Script
 from equivsolve.formats.statements import Statements
 from equivsolve.formats.surroundings import SCALAR
@@ -205,7 +205,6 @@ def _matrix(closed: _List, text: str, end: int) -> Found | None:
         return unusable(str(error))
     if (symbols := found.symbols) and all(map(str.isidentifier, symbols)):  # a table of variables
         found.is_aside = len(names_in(symbols)) > 1
-    found.is_halved = is_halved(_entries(closed.rows[0]))
     if length and (n := found.values.shape[1]) != int(length[1]):
         raise InputError(f"the code has length {length[1]}, but its rows have {n} entries")
     found.role = None if closed.over is None else GENERATOR

@@ -112,6 +112,11 @@ class Found:
     blocks: Sequence["Found"] = ()
     """The pieces between blank lines, if it is open whether they are matrices of their own."""
 
+    @property
+    def states_entries(self) -> bool:
+        """Whether the file rules out that the numbers are shifts or positions."""
+        return self.is_settled or self.modular or (self.q or 2) > 2
+
     def call(self, name: str | None) -> "Found":
         """Give the matrix a name. G and H state its role, and names like Hx or G_sys suggest it."""
         self.name = name

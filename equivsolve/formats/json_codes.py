@@ -118,12 +118,8 @@ def _walk(value: Any, known: Found, setting: _Setting, path: str, depth: int) ->
     except InputError as error:  # it may turn out to be metadata
         found = unusable(f"at {path}: {error}" if path else str(error))
     if found:
-        problem, remarks = known.problem or found.problem, found.remarks
-        return [
-            replace(
-                known, values=found.values, symbols=found.symbols, remarks=remarks, problem=problem
-            )
-        ]
+        known = replace(known, problem=known.problem or found.problem, is_halved=found.is_halved)
+        return [replace(known, values=found.values, symbols=found.symbols, remarks=found.remarks)]
     return [
         found
         for i, item in enumerate(value)
@@ -238,7 +234,7 @@ def _are_positions(rows: list[Any], n: int, name: str | None, is_meant: bool) ->
         return False
     if is_meant:
         return True
-    if not is_named and name and not _names_a_code(name):
+    if not is_named and ((name and not _names_a_code(name)) or any(-1 in row for row in rows)):
         return False
     if any(len(set(row)) < len(row) for row in rows):
         return False
@@ -262,7 +258,7 @@ def _is_matrix(value: list[Any], q: int | None) -> bool:
         ):
             return False  # a record, such as [[n, k, d], matrix]
     if isinstance(first, str):
-        return bool(re.fullmatch(r"\s*+[-\d][-\d\s,]*+", first))
+        return bool(re.fullmatch(r"\s*+[-\d][-\d\s,|]*+", first))
     if not isinstance(first, list) or not first or isinstance(first[0], list | dict):
         return False
     # [["101", "011"], ["110", "001"]] is two matrices.

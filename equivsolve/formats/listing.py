@@ -15,7 +15,7 @@ import numpy as np
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.blocks import Block, matrices_of, not_a_row
-from equivsolve.formats.entries import is_binary, names_in, parse_entry
+from equivsolve.formats.entries import is_binary, names_in, other_meaning, parse_entry
 from equivsolve.formats.found import (
     CHECK,
     GENERATOR,
@@ -27,6 +27,7 @@ from equivsolve.formats.found import (
     roles_of,
 )
 from equivsolve.formats.headings import SIZES, Heading, directive, is_header
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, SHIFTS
 from equivsolve.formats.rows import SHAPE, cells, digit_count
 from equivsolve.runtime.limits import checkpoint
 
@@ -67,13 +68,13 @@ def _settle_open_fields(matrices: list[Found]) -> None:
     if len(matrices) < 2 and not any(found.suggested_q for found in matrices):
         return
     larger = next((found for found in matrices if not is_binary(found)), None)
+    advice = SHIFTS if larger and other_meaning(larger) == SHIFTS else ASK_FOR_FIELD
     for found in matrices:
         if larger is None and found.suggested_q and found.suggested_q % 2 == 0:
             found.suggested_q = None  # as in "a subfield subcode of a code over GF(16)"
         elif larger and not found.suggested_q and is_binary(found) and not found.name:
             found.problem = (
-                f"the matrix at line {larger.lines[0]} has entries other than 0 and 1; "
-                "give the field size with --field"
+                f"the matrix at line {larger.lines[0]} has entries other than 0 and 1; {advice}"
             )
 
 

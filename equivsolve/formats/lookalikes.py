@@ -16,6 +16,7 @@ PAULI = "the file seems to hold Pauli operators; write one on each line, or a li
 TABLES = "the rows look like lookup tables of functions; read them as such with --matrix table"
 POSITIONS = "the rows seem to list the positions of ones; give the length with --positions"
 SHIFTS = "the entries look like circulant shifts; give the size of a block with --lift"
+ASK_FOR_FIELD = "give the field size with --field"
 _YAML = "the file is YAML, which is not read; save it as JSON"
 
 _STABILISER_WORD = re.compile(r"(?i)stabili[sz]er|symplectic|(?<![a-z])(?:stabs|symp)(?![a-z])")

@@ -6,14 +6,10 @@ from equivsolve.algebra.arrays import check_shape
 from equivsolve.algebra.products import row_major
 from equivsolve.code import Code
 from equivsolve.errors import InputError
-from equivsolve.formats.entries import evaluated, is_binary, whole_numbers
+from equivsolve.formats.entries import evaluated, is_binary, other_meaning, whole_numbers
 from equivsolve.formats.found import CHECK, GENERATOR, Found, Options
 from equivsolve.formats.layouts import from_positions, lifted
-from equivsolve.formats.lookalikes import (
-    TABLES,
-    evident_meaning,
-    is_table_name,
-)
+from equivsolve.formats.lookalikes import SHIFTS, TABLES, is_table_name
 from equivsolve.formats.stabilisers import is_stabiliser, make_stabiliser
 from equivsolve.paulis import commute
 from equivsolve.subjects.kinds import TABLE, Subject
@@ -52,21 +48,28 @@ def make_code(found: Found, options: Options) -> tuple[Subject, tuple[str, ...]]
         check_shape(*rows.shape[::-1])
         rows = row_major(rows.T)
         remarks.append("transposed")
-    if found.is_halved and len(rows) and commute(rows, field.q):
+    elif found.is_halved and len(rows) and commute(rows, field.q):
         advice = " (--matrix stabiliser reads them so)" * (field.q == 2)
         remarks.append(f"read as a classical code, though as [X|Z] the rows would commute{advice}")
-    if field.q > 3 and not found.q and len(rows) > 1 and rows.size < _MOST_TO_DOUBT:
-        numbers = whole_numbers(found)
-        if numbers is not None and (meaning := evident_meaning(numbers)):
-            remarks.append(f"read as field elements, though {meaning}")
+    if len(rows) > 1 and rows.size < _MOST_TO_DOUBT and (meaning := _doubt(found, field.q)):
+        remarks.append(f"read as field elements, though {meaning}")
     return Code(field, rows, role == CHECK, polynomial), tuple(remarks)
+
+
+def _doubt(found: Found, q: int) -> str | None:
+    """Entries below 3 are too few to pass for positions or a table, but −1 may mark a block."""
+    if q > 3:
+        return other_meaning(found)
+    is_signed = found.symbols is not None or found.values.dtype.kind != "u"
+    return SHIFTS if is_signed and other_meaning(found) == SHIFTS else None
 
 
 def _written_out(found: Found, options: Options) -> Found:
     """The matrix that shifts or positions stand for, unless the file says that they are entries."""
     flag = "--lift" if options.lift else "--positions"
-    if found.is_settled or found.modular or (found.q or 2) > 2:
-        is_obeyed = any(flag[2:] in remark for remark in found.remarks)
+    if found.states_entries:
+        done = f"lifted by {options.lift} " if options.lift else "positions"
+        is_obeyed = any(done in remark for remark in found.remarks)
         ignored = (f"{flag} is ignored, as the file says what its numbers are",) * (not is_obeyed)
         return replace(found, remarks=found.remarks + ignored)
     if (numbers := whole_numbers(found)) is None:

@@ -13,7 +13,7 @@ from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_order, roles_of
 from equivsolve.formats.integers import Numbers, first_repeat
-from equivsolve.formats.lookalikes import QUDITS, qubits_in, says_stabiliser
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, QUDITS, qubits_in, says_stabiliser
 from equivsolve.runtime.jit import Array
 from equivsolve.subjects.kinds import STABILISER
 
@@ -45,7 +45,7 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
     rows, columns, values, places = _entries(numbers, *words[1:])
     field = field_of(found.q or q or 2)
     if not (found.q or q) and len(bad := np.flatnonzero((values < 0) | (values > 1))):
-        cause = f"{values[bad[0]]} is not an element of GF(2); give the field size with --field"
+        cause = f"{values[bad[0]]} is not an element of GF(2); {ASK_FOR_FIELD}"
         raise numbers.error(places[bad[0]], cause)
     if field.m == 1 and encoding == "powerint":
         raise InputError(f"tools disagree on what PowerInt means in {field}; write plain integers")

@@ -46,11 +46,11 @@ class Reading:
         eleven = height[:2] in ("11", "18") and len(height) % 3 == 2
         article = "an" if eleven or height[0] == "8" else "a"
         line += f", from {article} {height}×{code.n} {role} matrix{named}"
-        is_trivial = len(supplied(code).rows) > code.n and code.k == code.n * (
-            not supplied(code).is_check
-        )
-        hint = ["its columns are independent; if they are the rows, give --transpose"] * is_trivial
-        return "; ".join((line, *self.remarks, *hint))
+        remarks = list(self.remarks)
+        rank = code.n - code.k if role == CHECK else code.k
+        if len(rows) > rank == code.n and "transposed" not in remarks:
+            remarks.append("its columns are independent; if they are the rows, give --transpose")
+        return "; ".join((line, *remarks))
 
 
 def read_code(

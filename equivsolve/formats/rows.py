@@ -51,11 +51,12 @@ def cells(row: str) -> list[str]:
     return parts
 
 
-def is_halved(row: str) -> bool:
-    """Whether one bar stands in the middle of a row."""
+def _is_halved(row: str) -> bool:
+    """Whether a bar stands in the middle of a row, and any others only at its ends."""
     if "|" not in row:
         return False
-    halves = ["".join(words) if len(words) == 1 else words for words in map(cells, row.split("|"))]
+    parts = (cells(part.lstrip(' \t,;"')) for part in row.split("|"))
+    halves = [words[0] if len(words) == 1 else words for words in parts if words]
     return len(halves) == 2 and len(halves[0]) == len(halves[1])
 
 
@@ -86,9 +87,11 @@ def matrix_of(rows: Sequence[str], lines: Sequence[int], q: int | None, width: i
     if len(first) > 1_000_000:  # splitting a line costs many times its size
         _check_size(len(rows), max(first.count(b","), first.count(b"0 "), 1), lines)
     if width == 1 or not _are_digit_strings(rows, lines, q, width):
-        return matrix_of_cells(map(cells, rows), len(rows), lines)
-    found = matrix_of_cells((list("".join(cells(row))) for row in rows), len(rows), lines)
-    found.remarks = ("each digit is one entry",)
+        found = matrix_of_cells(map(cells, rows), len(rows), lines)
+    else:
+        found = matrix_of_cells((list("".join(cells(row))) for row in rows), len(rows), lines)
+        found.remarks = ("each digit is one entry",)
+    found.is_halved = _is_halved(rows[0])
     return found
 
 
@@ -120,7 +123,7 @@ def _are_digit_strings(rows: Sequence[str], lines: Sequence[int], q: int | None,
         return True
     if len(set(map(len, strings))) == 1 and len(strings[0]) > 1:
         cause = (
-            f"{strings[0]} may be one entry of GF({q}) or several; put blanks between entries, "
+            f"{strings[0]} may be one entry or several; put blanks between entries, "
             f"or the line '# size: {len(rows)} x 1' above a single column"
         )
         raise LineError(lines[0], cause) if lines else InputError(cause)

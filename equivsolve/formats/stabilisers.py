@@ -9,9 +9,9 @@ import numpy as np
 from equivsolve.algebra.field import field_of
 from equivsolve.algebra.products import product
 from equivsolve.errors import InputError
-from equivsolve.formats.entries import evaluated, is_binary, whole_numbers
+from equivsolve.formats.entries import evaluated, is_binary, other_meaning, whole_numbers
 from equivsolve.formats.found import Found, Options
-from equivsolve.formats.lookalikes import QUDITS
+from equivsolve.formats.lookalikes import QUDITS, SHIFTS
 from equivsolve.paulis import Operators, commute
 from equivsolve.runtime.jit import Array
 from equivsolve.stabiliser import StabiliserCode
@@ -109,9 +109,13 @@ def _bits(found: Found, options: Options, remarks: list[str]) -> Array:
         raise InputError(found.problem)
     numbers = None if is_binary(found) or found.modular else whole_numbers(found)
     is_larger = numbers is not None and numbers.max(initial=0) > 1
-    if (found.q or options.field or 2) > 2 or found.suggested_q not in (None, 2, 4) or is_larger:
+    if (found.q or options.field or 2) > 2 or found.suggested_q not in (None, 2, 4):
         raise InputError(QUDITS)
-    field, rows, _ = evaluated(replace(found, q=2), replace(options, field=None), remarks)
+    if is_larger:
+        raise InputError(SHIFTS if other_meaning(found) == SHIFTS else QUDITS)
+    field, rows, _ = evaluated(found, replace(options, field=2), remarks)
+    if field.q > 2:
+        raise InputError(QUDITS)
     remarks += ["transposed"] * options.transpose
     return found.expand(field, rows) if found.expand else rows
 

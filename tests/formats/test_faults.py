@@ -90,6 +90,9 @@ def test_refusals_name_the_cause(name, field, cause):
         ("10 3 -1 12\n-1 0 11 1\n", {"lift": 2}, BASE),
         ("B = [[0, 1, -1, 0], [-1, 0, 1, 1]]", {"lift": 2}, BASE),
         ("4 2 2\n0 1 -1 0\n-1 0 1 1\n", {"lift": 2}, BASE),
+        ('{"n": 8, "H": [[0, 1, -1, 2], [-1, 0, 1, 3]]}', {"lift": 2}, BASE),
+        ("# matrix: check\n0,1,2,3\n", {"lift": 1}, Code.from_check(["1111"])),
+        (f"G := {ROWS} * Z(2);", {"lift": 2}, G2),
         ("0 1\n", {"lift": 3}, Code.from_check(["100010", "010001", "001100"])),
         ("# size: 3 x 7\n" + table(), {"lift": 2}, G2),
         ("1 0\n0 1\n2 2\n2 1\n", {"transpose": True, "field": 3}, G3),
@@ -139,6 +142,13 @@ def test_other_files_of_these_kinds(file, text, options, code):
         ("0,1\n1,2\n2,3\n", {}, "--positions"),
         ("0 1 4\n2 3\n", {}, "--positions"),
         ("0 7 -1\n-1 3 12\n", {}, "--lift"),
+        ("0 7 -1 2\n-1 3 12 0\n", {"matrix": "stabiliser"}, "--lift"),
+        ("0 -1 -1 -1 1 -1\n-1 -1 0 -1 -1 1\n", {"matrix": "stabiliser"}, "--lift"),
+        ("# field: 2\n0 7 -1\n-1 3 12\n", {}, "--lift"),
+        ("0,5,-1,3\n1,-1,7,2\n2,4,-1,0\n", {}, "--lift"),
+        ("0 1 1\n1 0 1\n\n0 5 -1 3\n-1 2 7 0\n", {}, "--lift"),
+        ('{"n": 32, "H": [[0, 5, -1, 3], [-1, 2, 7, 0]]}', {}, "--lift"),
+        ("0,1,2,3\n-1,0,1,1\n", {"lift": 4}, "column numbers.*'# matrix: check'"),
         ("0 1 3 4 5 6 7 2\n", {}, "lookup tables"),
         ('{"weight_enumerator": [[0, 1], [4, 7]]}', {}, "only metadata"),
         ("n/a,1,4\n2,3\n", {"positions": 5}, "line 1: 'n/a'"),
@@ -169,9 +179,31 @@ def test_other_refusals_never_advise_a_field(file, text, options, cause):
 
 def test_the_echo_mentions_the_other_reading(file):
     assert "--transpose" in read_one(FAULTS / "rows-first.alist").echo
-    assert "would commute" in read_one(file("1 0 | 0 1\n0 1 | 1 0\n")).echo
+    assert "--transpose" not in read_one(file("1011\n0101\n"), transpose=True).echo
+    assert "--lift is ignored" in read_one(FAULTS / "base.qc", lift=2).echo
+    assert "ignored" not in read_one(FAULTS / "base.qc", lift=4).echo
+    shifts = "0 -1 -1 -1 1\n-1 -1 0 -1 -1\n"
+    assert "--lift" in read_one(file(shifts), field=3).echo
+    assert "--lift" in read_one(file("# field: 2\n" + shifts)).echo
+    assert "--lift" not in read_one(file("1 0 -1 -1\n0 1 -1 1\n"), field=3).echo
     assert "commute" not in read_one(file("1 0 | 1 1\n0 1 | 0 1\n")).echo
     assert "positions of ones" in read_one(file("0 1 4\n1 2 3\n"), field=5).echo
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 0 | 0 1\n0 1 | 1 0\n",
+        "1,0,|,0,1\n0,1,|,1,0\n",
+        "1\t0\t|\t0\t1\n0\t1\t|\t1\t0\n",
+        "|1 0||0 1|\n|0 1||1 0|\n",
+        '["10|01", "01|10"]',
+    ],
+)
+def test_a_middle_bar_gets_a_note_if_the_rows_commute(file, text):
+    reading = read_one(file(text))
+    assert reading.code == Code.from_generator(["1001", "0110"])
+    assert "would commute" in reading.echo
 
 
 def test_metadata_is_named_and_can_still_be_picked(file):

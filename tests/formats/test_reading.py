@@ -66,7 +66,7 @@ def test_every_text_however_it_is_saved(file, name):
         ("[1 w 0]\n", {}, "--field"),
         ("0,1,2,3\n1,1,1,1\n", {"field": 5}, "may be column numbers"),
         ("0,1,0,1\n1,1,1,0\n2,0,0,1\n", {}, "looks like row numbers"),
-        ("10\n12\n", {"field": 13}, "one entry of GF(13) or several"),
+        ("10\n12\n", {"field": 13}, "one entry or several"),
         ("# field: 6\n101\n", {}, "line 1: there is no field with 6 elements"),
         ("# field: 2^17\n101\n", {}, "past the limit of 65,536"),
         ("# matrix: dual\n101\n", {}, "line 1: the matrix must be generator or check"),
