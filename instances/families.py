@@ -14,6 +14,7 @@ from equivsolve.code import Code, compact
 from equivsolve.formats import read_code
 from equivsolve.instances.parameters import require, stream
 from equivsolve.runtime.jit import Array
+from equivsolve.subjects.kinds import kind_of
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,11 @@ def _projector_rows(code: Code) -> list[bytes] | None:
 
 def _apn(args: Namespace) -> Pair:
     m, d, e = args.m, args.d, args.d if args.against is None else args.against
+    require(m >= 3, f"the degree of the field must be 3 or more, not {m}")
     a, b = instances.power_function_code(m, d), instances.power_function_code(m, e)
     field, x = field_of(2**m), np.arange(2**m)
     for exponent in (d, e):  # for a power, one derivative stands for all
         derivative = field.power(x, exponent) ^ field.power(x ^ 1, exponent)
-        require(m >= 3, f"the degree of the field must be 3 or more, not {m}")
         require(np.bincount(derivative).max() == 2, f"x^{exponent} is not APN on {field}")
     order = 2**m - 1
     if any((e - d * 2**i) % order == 0 or (d * e - 2**i) % order == 0 for i in range(m)):
@@ -128,7 +129,13 @@ def _masked(args: Namespace) -> Pair:
 
 
 def _copy(args: Namespace) -> Pair:
-    return _copies(instances.direct_sum(*map(read_code, args.files)))
+    codes = list(map(read_code, args.files))
+    for file, code in zip(args.files, codes, strict=True):
+        require(
+            isinstance(code, Code),
+            f"{file}: generate takes a classical code, not {kind_of(code).name}",
+        )
+    return _copies(instances.direct_sum(*codes))
 
 
 FAMILIES = {

@@ -38,8 +38,16 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--hull": {"type": int, "metavar": "H", "help": "the dimension of the hull (default: any)"},
     "--independent": {"action": "store_true", "help": "draw B afresh; the answer is not known"},
     "--against": {"type": int, "metavar": "E", "help": "make B from x^E"},
-    "--a": {"type": _polynomial, "metavar": "POLYNOMIAL", "help": "default: x^3+y+y^2"},
-    "--b": {"type": _polynomial, "metavar": "POLYNOMIAL", "help": "default: y^3+x+x^2"},
+    "--a": {
+        "type": _polynomial,
+        "metavar": "POLYNOMIAL",
+        "help": "default: x^3+y+y^2 (planar: x+x^2+y^2)",
+    },
+    "--b": {
+        "type": _polynomial,
+        "metavar": "POLYNOMIAL",
+        "help": "default: y^3+x+x^2 (planar: 1+x^2y+x^2y^2)",
+    },
     "--swap": {"action": "store_true", "help": "exchange X and Z in B, and allow the swap"},
     "files": {"nargs": "+", "metavar": "FILE"},
 }

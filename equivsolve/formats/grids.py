@@ -8,6 +8,7 @@ import numpy as np
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.files import decode, read_bytes
+from equivsolve.formats.found import LineError, line_at
 from equivsolve.formats.numpy_files import parse_npy, parse_npz
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
@@ -15,6 +16,7 @@ from equivsolve.runtime.limits import checkpoint
 _NUMBER = re.compile(
     r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\+?inf(?:inity)?", re.I
 )
+_CHANGED = re.compile(r"(?:[\s)]|, *+dtype=[\w.]++)*+((?!\.astype)[-+*/@^.'].*)")
 _TRUTH = {"true": "1", "false": "0"}
 
 
@@ -57,6 +59,9 @@ def _market(text: str) -> Array:
 def _rows(text: str) -> Array:
     rows: list[Array] = []
     text = re.sub(r"[#%].*", "", text)
+    if "[" in text and (changed := _CHANGED.match(text, text.rfind("]") + 1)):
+        cause = f"cannot read {changed[1][:30]!r} after the matrix; nothing is ever evaluated"
+        raise LineError(line_at(text, changed.start(1)), cause)
     # Nested lists end their rows with brackets, wherever their lines break.
     pieces = re.finditer(r"\[([^\[\]]*)\]" if "[" in text else r"(.+)", text)
     line = at = 0

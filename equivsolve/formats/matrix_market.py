@@ -155,9 +155,12 @@ def _entries(
     if len(bad := np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))):
         place = f"({rows[bad[0]] + 1}, {columns[bad[0]] + 1})"
         raise numbers.error(places[bad[0]], f"{place} is outside the {m}×{n} matrix; count from 1")
-    if symmetry != "general" and not skew:
-        rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)
-    if (repeat := first_repeat(rows * n + columns)) is not None:
+    if skew and width > 2 and len(bad := places[(rows == columns) & (stream[places] != 0)]):
+        raise numbers.error(bad[0], "a skew-symmetric matrix has zeros on its diagonal")
+    keys = rows * n + columns
+    if symmetry != "general":
+        keys = np.maximum(keys, columns * n + rows)
+    if (repeat := first_repeat(keys)) is not None:
         place = f"({rows[repeat] + 1}, {columns[repeat] + 1})"
         raise numbers.error(places[repeat], f"the entry {place} is given twice")
     return rows, columns, np.ones(count, int) if width == 2 else stream[places], places

@@ -42,6 +42,7 @@ def parse_pauli_text(text: str, options: Options) -> list[Found] | None:
         return None
     cuts = sorted({0, *(match.start() for match in _SECTION.finditer(text)), len(text)})
     matrices, others, line, has_others = [], [], 1, False
+    kept = 0  # the directives of the last Pauli codes stand above no rows of numbers
     for start, stop in pairwise(cuts):
         checkpoint()
         section = text[start:stop]
@@ -49,9 +50,10 @@ def parse_pauli_text(text: str, options: Options) -> list[Found] | None:
         matrices += found
         has_others |= not found and bool(_SECTION.match(section))
         others.append(re.sub(".+", _standing, section) if found else section)
+        kept = kept if found else len(others)
         line += section.count("\n")
     if matrices and (has_others or _NUMBERS.search(_COMMENT.sub("", others[0]))):
-        rest = "".join(others)
+        rest = "".join(others[:kept])
         matrices += parse_listing(rest if has_others else _PARAMETERS.sub("", rest), options.field)
     return sorted(matrices, key=lambda found: list(found.lines[:1])) or None
 

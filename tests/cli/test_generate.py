@@ -83,3 +83,9 @@ def test_the_same_seed_gives_the_same_files_and_nothing_is_overwritten(run, tmp_
 def test_bad_arguments_write_nothing(run, tmp_path, example, complaint):
     code, _, err = run("generate", *example.split(), "--into", tmp_path / "new")
     assert (code, complaint in err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_only_classical_codes_are_copied(run, file, tmp_path):
+    path = file("XXXX\nZZZZ\n")
+    code, _, err = run("generate", "copy", path, "--into", tmp_path / "new")
+    assert code == 2 and f"{path}: generate takes a classical code" in err

@@ -9,6 +9,7 @@ from format_samples import G2, G3, MTX, ROWS, saved, table
 
 from equivsolve import Code, InputError, automorphisms, classify, read_code, read_codes
 from equivsolve.formats import read_all, read_one
+from equivsolve.formats.grids import read_grid
 
 FAULTS = Path(__file__).parents[1] / "fixtures" / "faults"
 BASE = Code.from_check(["10010010", "01100001", "00100101", "00011010"])
@@ -211,3 +212,10 @@ def test_metadata_is_named_and_can_still_be_picked(file):
     (reading,) = read_all(path)
     assert "not taken for a code: other" in reading.echo
     assert read_code(f"{path}:other").n == 3
+
+
+def test_a_matrix_of_permitted_images_is_not_evaluated(file):
+    array = "np.array([[1, 1],\n [0, 1]], dtype=np.uint8)"
+    assert read_grid(file(array)).tolist() == [[1, 1], [0, 1]]
+    with pytest.raises(InputError, match=r"line 2: cannot read '\.T'"):
+        read_grid(file(array + ".T"))

@@ -11,6 +11,7 @@ from equivsolve import Code, InputError, LimitError, read_code, read_codes
 from equivsolve.formats import read_all, read_one
 from equivsolve.runtime.limits import Budget
 
+SKEW = MTX.replace("general", "skew-symmetric")
 SAVINGS = {
     "as it is": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -90,6 +91,8 @@ def test_every_text_however_it_is_saved(file, name):
         ),
         (f"{MTX}1 2 1\n1 3 1\n", {}, "line 3: (1, 3) is outside"),
         (f"{MTX}1 2 2\n1 1 1\n1 1 1\n", {}, "line 4: the entry (1, 1) is given twice"),
+        (f"{SKEW}2 2 2\n2 1 1\n1 2 1\n", {"field": 3}, "line 4: the entry (1, 2) is given twice"),
+        (f"{SKEW}2 2 1\n1 1 1\n", {"field": 3}, "line 3: a skew-symmetric matrix has zeros"),
         (f"{MTX}1 2 1\n1 1 2\n", {}, "--field"),
         (f"{MTX}1 2 1\n1 1 2\n", {"field": 8}, "may be exponents"),
         (f"{MTX}99999999999 5 0\n", {}, "past the limit"),

@@ -193,3 +193,10 @@ def test_published_five_qubit_codes(public):
     a = read_code(public / "qdistrnd" / "n5k1.mtx")
     assert solve(a, read_code(public / "autqec" / "H_symp_n5k1.npy", **AS), notion=LC)
     assert len(read_codes(public / "codetables" / "every-12th-line.jsonl")) == 115
+
+
+def test_a_last_stabiliser_code_may_set_the_field_back(file):
+    text = "# code\n# field: 3\n1 2 0\n# code\n# field: 2\nXXXX\nZZZZ\n"
+    ternary, quantum = read_codes(file(text))
+    assert ternary == Code.from_generator(["120"], 3)
+    assert quantum.paulis() == read_code(file("XXXX\nZZZZ\n")).paulis()
