@@ -4,10 +4,8 @@ import zlib
 
 import numpy as np
 
+from equivsolve.algebra.arrays import MAX_ENTRIES, MAX_LENGTH
 from equivsolve.errors import InputError
-
-_MAX_LENGTH = 100_000
-_MAX_ENTRIES = 200_000_000
 
 
 def require(condition: object, complaint: str) -> None:
@@ -17,10 +15,10 @@ def require(condition: object, complaint: str) -> None:
 
 def require_size(rows: int, n: int) -> None:
     """Refuse, before allocating, a matrix that could not be read back."""
-    require(1 <= n <= _MAX_LENGTH, f"the length must be from 1 to {_MAX_LENGTH:,}, not {n}")
+    require(1 <= n <= MAX_LENGTH, f"the length must be from 1 to {MAX_LENGTH:,}, not {n}")
     require(
-        rows * n <= _MAX_ENTRIES,
-        f"a {rows}×{n} matrix is past the limit of {_MAX_ENTRIES:,} entries",
+        rows * n <= MAX_ENTRIES,
+        f"a {rows}×{n} matrix is past the limit of {MAX_ENTRIES:,} entries",
     )
 
 

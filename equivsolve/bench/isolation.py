@@ -21,7 +21,9 @@ from equivsolve.runtime.limits import checkpoint, format_bytes
 from equivsolve.runtime.workers import Tethered
 
 _START_UP = 600.0  # seconds: enough to compile every kernel on a busy machine
-_GRACE = 1.0
+_GRACE = 1.0  # seconds past its limit in which a solver may still answer
+_LONGEST_LINE = 1 << 22  # bytes: more than the witness of the longest code
+_CHATTER = 300  # bytes of other output that are kept, to explain a failure
 _INTERVAL = 0.2  # between samples of memory: more often would take a visible share of a core
 
 
@@ -52,7 +54,7 @@ def _watch(process: subprocess.Popen[Any], time_limit: float, memory_limit: int)
         checkpoint()
         if select.select([stream], [], [], _INTERVAL)[0]:
             chunk = os.read(stream, 1 << 20)
-            *lines, pending = (pending[-(1 << 22) :] + chunk).split(b"\n")
+            *lines, pending = (pending[-_LONGEST_LINE:] + chunk).split(b"\n")
             for line in lines:
                 if line == b"@ready":
                     started = time.monotonic()
@@ -60,10 +62,10 @@ def _watch(process: subprocess.Popen[Any], time_limit: float, memory_limit: int)
                 elif line.startswith(b"@answer "):
                     answer = _parse(line.removeprefix(b"@answer "))
                 elif line.strip():
-                    chatter = (chatter + b" " + line.strip())[-300:]
+                    chatter = (chatter + b" " + line.strip())[-_CHATTER:]
             if not chunk and answer is None:
                 with suppress(subprocess.TimeoutExpired):
-                    answer = _ended(process.wait(_INTERVAL), chatter + pending[-300:])
+                    answer = _ended(process.wait(_INTERVAL), chatter + pending[-_CHATTER:])
         elif process.poll() is not None and not select.select([stream], [], [], 0)[0]:
             answer = _ended(process.returncode, chatter)  # a process of its own holds the pipe
         peak = max(peak, _resident(root))

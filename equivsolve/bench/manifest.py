@@ -71,12 +71,7 @@ class Case:
 
     def load(self) -> Problem:
         options = {"field": self.field} | options_for(self.notion, False, self.matrix)
-        try:
-            pairs = [
-                (read_one(a, **options).code, read_one(b, **options).code) for a, b in self.files
-            ]
-        except OSError as error:
-            raise InputError(f"{error.filename}: {error.strerror}") from None
+        pairs = [(read_one(a, **options).code, read_one(b, **options).code) for a, b in self.files]
         check_notion(pairs[0][0], Notion(self.notion))
         if self.swap:
             check_exchange([a for a, _ in pairs])

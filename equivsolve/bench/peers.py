@@ -18,6 +18,7 @@ from equivsolve.code import Code, supplied
 from equivsolve.subjects.kinds import LINEAR_NOTIONS
 
 PEERS = ("guava", "bliss", "sage")
+_PROBE = 120  # seconds for a peer to say that it is installed
 
 _GUAVA = r"""
 SetPrintFormattingStatus("*stdout*", false);
@@ -79,7 +80,7 @@ def locate(request: tuple[str, str]) -> str | None:
         command = [program, "-"]
         script = "import importlib.util as u; print(bool(u.find_spec('sage.coding')))"
     try:
-        probe = subprocess.run(command, input=script.encode(), capture_output=True, timeout=120)
+        probe = subprocess.run(command, input=script.encode(), capture_output=True, timeout=_PROBE)
     except (OSError, subprocess.TimeoutExpired):
         return None
     return os.path.abspath(program) if probe.stdout.lower().strip().endswith(b"true") else None

@@ -16,7 +16,7 @@ from equivsolve.result import Status
 from equivsolve.witness import Witness
 
 QUESTIONS = ("copy", "near miss", "group")
-_LOADING = 0.05  # seconds
+_LOADING = 0.05  # seconds of loading kernels, past which a question is asked again
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 from equivsolve.algebra.field import field_of
 from equivsolve.cli.console import YES, stream
-from equivsolve.cli.inputs import add_input_options, load_codes
+from equivsolve.cli.inputs import add_input_options, counting_number, load_codes
 from equivsolve.cli.supervision import add_limit_options, supervised
 from equivsolve.errors import LimitError
 from equivsolve.groebner.builder import Builder, code_of, forms_of
@@ -21,11 +21,12 @@ from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 
 _PARTS = ("forms", "binomials", "profiles", "matphi")
+_PIECE = 100_000  # entries or characters that are written at once
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("code", metavar="A")
-    parser.add_argument("--level", type=_level, metavar="L", help="stop after level L")
+    parser.add_argument("--level", type=counting_number, metavar="L", help="stop after level L")
     parser.add_argument(
         "--only", choices=_PARTS, action="append", help="print only this part (repeatable)"
     )
@@ -51,12 +52,6 @@ def execute(args: argparse.Namespace) -> int:
     return supervised(args, work)
 
 
-def _level(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a level: 1, 2, 3, …")
-    return int(text)
-
-
 def _levels(builder: Builder, last: int | None) -> Iterator[Level]:
     return islice(builder.levels(), None if last is None else last + 1)
 
@@ -71,7 +66,7 @@ def _matphi(builder: Builder, last: int | None) -> Array:
 
 
 def _rows(table: Array, base: int) -> Iterator[list[int]]:
-    step = max(1, 100_000 // table.shape[1])
+    step = max(1, _PIECE // table.shape[1])
     for at in range(0, len(table), step):
         yield from (table[at : at + step] + base).tolist()
 
@@ -81,7 +76,7 @@ def _joined(items: Iterable[str], separator: str) -> Iterator[str]:
     for item in items:
         piece.append(item)
         size += len(item)
-        if size > 100_000:
+        if size > _PIECE:
             yield lead + separator.join(piece)
             lead, piece, size = separator, [], 0
     if piece:

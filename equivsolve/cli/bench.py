@@ -23,6 +23,7 @@ from equivsolve.errors import InputError
 from equivsolve.instances import SUITE
 from equivsolve.runtime.journal import Journal, source_digest
 from equivsolve.runtime.workers import Workers
+from equivsolve.schedule.methods import METHODS
 
 _SLOWEST = 10
 
@@ -34,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for flag, metavar, choices, summary in (
         ("--tier", "TIER", None, "only this tier"),
         ("--case", "NAME", None, "only this case, or those that match a pattern such as 'qr-*'"),
-        ("--method", None, ["auto", "basis", "direct"], "default: auto"),
+        ("--method", None, list(METHODS), "default: auto"),
         (
             "--backend",
             None,

@@ -12,7 +12,7 @@ from equivsolve.checker.claim import Claim
 from equivsolve.checker.field import Field
 from equivsolve.checker.guards import VERSION, Meter, Refused
 from equivsolve.cli.demands import demands_of, grid
-from equivsolve.cli.inputs import load_subjects
+from equivsolve.cli.inputs import load_pairs
 from equivsolve.cli.supervision import supervised
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats.files import write_atomically
@@ -83,13 +83,12 @@ def check_certificate(args: argparse.Namespace, saved: dict[str, Any]) -> tuple[
         return False, "it is for another number of pairs; give --also as it was given to solve"
     options = f"--notion {notion}{' --swap' * swap}"
     advice = f" (the certificate is for {options})" * (options != "--notion permutation")
-    firsts, seconds = zip((args.a, args.b), *args.also, strict=True)
     try:
-        sides = load_subjects(args, firsts, "a"), load_subjects(args, seconds, "b")
+        pairs = load_pairs(args)
     except InputError as error:
         raise InputError(f"{error}{advice}") from None
     args.notion, args.swap = notion, swap
-    pairs, shape = list(zip(*sides, strict=True)), (sides[0][0].n, sides[1][0].n)
+    shape = pairs[0][0].n, pairs[0][1].n
     question = demands_of(args, shape) | {"cost": grid(args.cost, shape, Costs)}
     try:
         claim = _claim(args, pairs, question)

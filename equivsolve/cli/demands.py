@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from equivsolve.errors import InputError
+from equivsolve.formats.files import blaming
 from equivsolve.runtime.jit import Array
 
 _RANGE = r"[0-9]{1,9}(?:-[0-9]{1,9})?"
@@ -70,8 +71,6 @@ def grid(
     from equivsolve.formats.grids import read_grid
 
     matrix = read_grid(path)
-    try:
+    with blaming(path):
         check(matrix, lengths)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return matrix

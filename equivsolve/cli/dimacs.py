@@ -23,6 +23,7 @@ from equivsolve.questions.stating import stated_model
 from equivsolve.runtime.limits import checkpoint, phase
 
 MAX_CLAUSES = 50_000_000
+_PIECE = 20_000  # clauses between two looks at the limits
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +67,7 @@ def _write(header: str, n: int, formula: Formula) -> None:
     # The counts stand before the clauses, so the clauses wait in a file until they are counted.
     with tempfile.TemporaryFile("w+") as body, phase("writing clauses"):
         clauses, count = formula.clauses(), 0
-        while piece := list(islice(clauses, 20_000)):
+        while piece := list(islice(clauses, _PIECE)):
             checkpoint()
             body.write("".join(" ".join(map(str, (*clause, 0))) + "\n" for clause in piece))
             count += len(piece)

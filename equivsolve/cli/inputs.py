@@ -20,7 +20,8 @@ def _order(text: str) -> int:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _size(text: str) -> int:
+def counting_number(text: str) -> int:
+    """An argparse type: 1, 2, 3 and so on."""
     if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 or more")
     return int(text)
@@ -33,9 +34,12 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "transpose": ("take the file's columns for the rows", {"action": "store_true"}),
     "lift": (
         "the numbers are shifts of Z×Z circulants; -1 is zero",
-        {"type": _size, "metavar": "Z"},
+        {"type": counting_number, "metavar": "Z"},
     ),
-    "positions": ("each row lists the ones of a word of length N", {"type": _size, "metavar": "N"}),
+    "positions": (
+        "each row lists the ones of a word of length N",
+        {"type": counting_number, "metavar": "N"},
+    ),
 }
 
 
@@ -84,6 +88,13 @@ def load_subjects(
             note(reading.echo)
         codes.append(reading.code)
     return codes
+
+
+def load_pairs(args: argparse.Namespace) -> list[tuple[Subject, Subject]]:
+    """A and B, and then the pairs of --also."""
+    firsts, seconds = zip((args.a, args.b), *args.also, strict=True)
+    sides = load_subjects(args, firsts, "a"), load_subjects(args, seconds, "b")
+    return list(zip(*sides, strict=True))
 
 
 def dimension_hint(a: Subject, b: Subject) -> str | None:

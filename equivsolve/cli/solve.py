@@ -9,7 +9,7 @@ from typing import Any
 
 from equivsolve.cli.console import NO, UNKNOWN, YES, note, stream
 from equivsolve.cli.demands import add_demand_options, demands_of, grid
-from equivsolve.cli.inputs import add_input_options, dimension_hint, load_subjects
+from equivsolve.cli.inputs import add_input_options, dimension_hint, load_pairs
 from equivsolve.cli.options import (
     add_search_options,
     affine_text,
@@ -90,7 +90,7 @@ def execute(args: argparse.Namespace) -> int:
     started = time.monotonic()
 
     def work() -> Result:
-        pairs.extend(_read(args))
+        pairs.extend(load_pairs(args))
         _check_snippet(args.snippet, pairs[0][0])
         question.update(_question(args, pairs))
         question["cost"] = grid(args.cost, (pairs[0][0].n, pairs[0][1].n), Costs)
@@ -171,13 +171,6 @@ def _print(args: argparse.Namespace, result: Result, pairs: _Pairs, report: dict
             note(f"{seconds:9.4f} s  {name}")
 
 
-def _read(args: argparse.Namespace) -> _Pairs:
-    firsts, seconds = zip((args.a, args.b), *args.also, strict=True)
-    return list(
-        zip(load_subjects(args, firsts, "a"), load_subjects(args, seconds, "b"), strict=True)
-    )
-
-
 def _question(args: argparse.Namespace, pairs: _Pairs) -> dict[str, Any]:
     settings = {"method": args.method, "backend": args.backend, "notion": args.notion}
     return settings | {"also": pairs[1:]} | demands_of(args, (pairs[0][0].n, pairs[0][1].n))
@@ -231,7 +224,7 @@ def _list_all(args: argparse.Namespace) -> int:
 
     def work() -> None:
         nonlocal count
-        pairs = _read(args)
+        pairs = load_pairs(args)
         for witness in witnesses(*pairs[0], **_question(args, pairs)):
             line = (
                 json.dumps(witness_json(witness, pairs[0][0]))

@@ -13,6 +13,7 @@ from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at
 from equivsolve.formats.integers import Numbers, first_repeat
+from equivsolve.formats.lookalikes import HEAD
 
 _NUMBERS = re.compile(r'^[ \t"]*+(\d[\d \t,;."]*+)(?:[#%].*)?$', re.MULTILINE)
 _NOT_ALIST = re.compile(r"^\W*+(?:size|matrix)\s*+:|[\[=]\s*+$", re.MULTILINE | re.IGNORECASE)
@@ -24,7 +25,7 @@ _Q_ARY = (
 
 def parse_alist(text: str) -> list[Found] | None:
     """The matrix, or None if the text does not begin like an alist."""
-    first = _NUMBERS.search(text, 0, 20_000)
+    first = _NUMBERS.search(text, 0, HEAD)
     if not first or len(first[1]) > 200 or not 2 <= len(head := _words(first[1])) <= 3:
         return None
     if not all(re.fullmatch(r"\d{1,30}(\.0*)?", word) for word in head):

@@ -11,7 +11,7 @@ from equivsolve.formats.entries import parse_entry
 from equivsolve.formats.found import CHECK, Found, LineError, unusable
 from equivsolve.formats.headings import Heading
 from equivsolve.formats.lookalikes import are_shifts
-from equivsolve.formats.rows import are_positions, cells, matrix_of
+from equivsolve.formats.rows import LONG_LINE, are_positions, cells, matrix_of
 
 _DELIMITER = re.compile(r"[,;\t]")
 _WORD = re.compile(r'[^\s,;|"\[\]()&]+')
@@ -131,7 +131,7 @@ def _trim(block: Block, q: int | None) -> tuple[str, ...]:
     """Remove a line of dimensions, a row of column numbers and a column of row labels."""
     rows = block.rows
     remarks: tuple[str, ...] = ()
-    if len(rows) < 2 or len(rows[0]) > 1_000_000:
+    if len(rows) < 2 or len(rows[0]) > LONG_LINE:
         return ()
     if len(rows[0]) < 16 and len(rows[0]) < len(rows[1]) and len(first := cells(rows[0])) == 2:
         second = cells(rows[1])

@@ -16,7 +16,13 @@ from equivsolve.formats.found import Found, Options, is_called_a_code, line_at
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.layouts import parse_positions, parse_qc
 from equivsolve.formats.listing import parse_listing
-from equivsolve.formats.lookalikes import PAULI, is_metadata_name, mentions_paulis, other_format
+from equivsolve.formats.lookalikes import (
+    HEAD,
+    PAULI,
+    is_metadata_name,
+    mentions_paulis,
+    other_format,
+)
 from equivsolve.formats.pauli_text import parse_pauli_text
 from equivsolve.subjects.kinds import TABLE
 
@@ -105,7 +111,7 @@ def _parse_known_text(text: str, options: Options, suffix: str) -> list[Found]:
 def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
-    if "%" in text and (banner := _BANNER.search(text, 0, 20_000)):
+    if "%" in text and (banner := _BANNER.search(text, 0, HEAD)):
         from equivsolve.formats.matrix_market import parse_matrix_market
 
         return parse_matrix_market(text, banner, options.field)

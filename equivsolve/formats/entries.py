@@ -20,7 +20,7 @@ from equivsolve.algebra.arrays import (
 )
 from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
-from equivsolve.formats.found import ORDER, Found, Options, order_of
+from equivsolve.formats.found import ORDER, Found, Options, order_of, place_of
 from equivsolve.formats.lookalikes import ASK_FOR_FIELD, PAULI, evident_meaning
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
@@ -125,13 +125,9 @@ def evaluated(
             rows = rows if table is None else table[rows]
     except EntryError as error:
         row, column = error.index
-        place = f"line {found.lines[row]}" if found.lines else f"row {row + 1}"
-        place += (
-            f", column {found.columns[column][:30]}" if found.columns else f", entry {column + 1}"
-        )
-        raise InputError(
-            f"{place}: {error.cause.removesuffix(_ASK)}{_advice(found, error, q)}"
-        ) from None
+        cell = f"column {found.columns[column][:30]}" if found.columns else f"entry {column + 1}"
+        cause = error.cause.removesuffix(_ASK) + _advice(found, error, q)
+        raise InputError(f"{place_of(found.lines, row)}, {cell}: {cause}") from None
     return field, rows, own
 
 

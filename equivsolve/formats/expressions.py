@@ -18,6 +18,7 @@ from equivsolve.formats.found import (
     GENERATOR,
     MAX_DEPTH,
     TOO_DEEP,
+    UNCLOSED,
     Found,
     LineError,
     paired,
@@ -101,7 +102,7 @@ def parse_expressions(text: str, q: int | None) -> list[Found]:
                 over = token["field"]
             elif token["cyclic"]:
                 if not (bracket := script.bracket(end)) or bracket[0] != end - 1:
-                    raise InputError("this bracket is never closed; is the file cut short?")
+                    raise InputError(UNCLOSED)
                 given, end = text[end : bracket[1]], bracket[1] + 1
                 found, over = cyclic_code(script, token["cyclic"], given, start, line)
             elif stack:
@@ -121,7 +122,7 @@ def parse_expressions(text: str, q: int | None) -> list[Found]:
             raise (error if str(error).startswith("line ") else LineError(line, error)) from None
     for unclosed in stack:
         if unclosed.nested is not None or _is_matrix(unclosed, text):
-            raise LineError(unclosed.line, "this bracket is never closed; is the file cut short?")
+            raise LineError(unclosed.line, UNCLOSED)
     named_so = all(roles_of(found.name or "")[0] for found in matrices if found.role)
     return paired(matrices) if named_so else matrices
 

@@ -6,7 +6,8 @@ import os
 import re
 import stat
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from os import PathLike
 from typing import Any, BinaryIO
@@ -54,6 +55,15 @@ def split_source(source: str | PathLike[str]) -> tuple[str, str | None]:
     return text, None
 
 
+@contextmanager
+def blaming(label: str) -> Iterator[None]:
+    """Put the name of a file before any complaint about its contents."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
 def read_bytes(path: str) -> bytes:
     """The contents of a file, or of standard input for "-"."""
     if path == "-":
@@ -81,8 +91,7 @@ def _drain(stream: BinaryIO, size: int) -> bytes:
         checkpoint()
         if max(size, total) > MAX_BYTES:
             raise InputError(f"the file is past the limit of {MAX_BYTES:,} bytes")
-        if max(size, total) > 1_000_000:
-            require_memory(4 * max(size, total), "reading the file")
+        require_memory(4 * max(size, total), "reading the file")
         piece = stream.read(min(_PIECE, max(size - total, 1 << 16)))
         if not piece:
             return b"".join(pieces)

@@ -24,6 +24,8 @@ from equivsolve.witness import Notion
 ROLES = (GENERATOR, CHECK, STABILISER, "stabilizer", TABLE)
 MAX_DEPTH = 32
 TOO_DEEP = f"the nesting is past the limit of {MAX_DEPTH} levels"
+UNCLOSED = "this bracket is never closed; is the file cut short?"
+HASH = r"#(?![A-Z/0]++[!?]|N/A)"  # starts a comment, unlike a spreadsheet's #REF!
 ORDER = r"(\d{1,30})(?:\s*+(?:\^|\*\*|,)\s*+(\d{1,30}))?"
 FIELD_CALL = re.compile(rf"(?<![\w-])(?:GF|FiniteField|GaloisField)\s*+\(\s*+{ORDER}\s*+[,)]")
 
@@ -155,6 +157,10 @@ def paired(matrices: list[Found]) -> list[Found]:
     return [found for found in matrices if found is not checks[0]]
 
 
+def unpaired(matrices: list[Found]) -> list[Found]:
+    return [each for found in matrices for each in (found, found.twin) if each]
+
+
 def stated_role(text: str) -> str | None:
     """What a directive or a key `matrix` says that the rows are."""
     plain = text.strip().lower().replace("stabilizer", STABILISER)
@@ -188,6 +194,11 @@ class LineError(InputError):
 
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def place_of(lines: Sequence[int], row: int) -> str:
+    """A row's line, or its number where rows have no lines."""
+    return f"line {lines[row]}" if lines else f"row {row + 1}"
 
 
 def unusable(problem: str) -> Found:

@@ -7,7 +7,7 @@ import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.formats.files import decode, read_bytes
+from equivsolve.formats.files import blaming, decode, read_bytes
 from equivsolve.formats.found import LineError, line_at
 from equivsolve.formats.numpy_files import parse_npy, parse_npz
 from equivsolve.runtime.jit import Array
@@ -22,7 +22,7 @@ _TRUTH = {"true": "1", "false": "0"}
 
 def read_grid(path: str) -> Array:
     """From rows of text (CSV and nested lists too), .npy, .npz or Matrix Market."""
-    try:
+    with blaming(path):
         data = read_bytes(path)
         if data.startswith((b"\x93NUMPY", b"PK")):
             found = (parse_npz if data.startswith(b"PK") else parse_npy)(data)
@@ -31,8 +31,6 @@ def read_grid(path: str) -> Array:
             return found[0].values
         text = decode(data)
         return _market(text.lstrip()) if re.match(r"(?i)\s*%%matrixmarket", text) else _rows(text)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def pattern_text(matrix: Array) -> str:

@@ -21,6 +21,7 @@ from equivsolve.formats.found import (
 )
 from equivsolve.formats.lookalikes import qubits_in, says_stabiliser
 
+_LONGEST_TITLE = 300  # characters: longer prose gives no name, role or length
 _DIRECTIVE = re.compile(
     r"[#%]++[\s,;]*+(?:(equivsolve|field|polynomial|matrix|size|code|name)\s*+[:=][\s,;]*+(.*)"
     r"|(code)\s*+(\d*+)$)",
@@ -153,7 +154,7 @@ class Heading:
                 q = mentioned_field(text) or (order_of(*size.groups()) if size else None)
                 self.suggested_q = q or self.suggested_q
                 self.labelled_q = self.labelled_q if q in (None, self.labelled_q) else None
-        if len(text) < 300:
+        if len(text) < _LONGEST_TITLE:
             self.qubits = qubits_in(text) or self.qubits
             self.is_stabiliser |= says_stabiliser(text)
             name, role, suggested = _label(text)

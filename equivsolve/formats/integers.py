@@ -8,6 +8,7 @@ from equivsolve.formats.found import LineError
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 
+_PIECE = 1_000_000  # characters between two looks at the limits
 _COMMENT = re.compile(r"[#%].*")
 _SEPARATORS = str.maketrans(',;"', "   ")
 
@@ -20,7 +21,7 @@ class Numbers:
         parts, at = [np.empty(0, np.int64)], 0
         while at < len(self._text):
             checkpoint()
-            end = self._text.find("\n", at + 1_000_000)
+            end = self._text.find("\n", at + _PIECE)
             words = self._text[at : len(self._text) if end < 0 else end].split()
             at = len(self._text) if end < 0 else end
             whole = {word: _whole(word) for word in set(words)}

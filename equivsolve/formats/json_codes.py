@@ -51,7 +51,7 @@ class _Setting(NamedTuple):
 
 def parse_json(text: str, start: int, q: int | None, positions: int | None) -> list[Found]:
     """Raises `json.JSONDecodeError` if the text from `start` on is not JSON."""
-    require_memory(6 * len(text) if len(text) > 1_000_000 else 0, "reading the JSON file")
+    require_memory(6 * len(text), "reading the JSON file")
     decoder, matrices = json.JSONDecoder(object_pairs_hook=_object), []
     while start < len(text):
         try:

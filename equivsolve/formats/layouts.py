@@ -9,10 +9,10 @@ import numpy as np
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.blocks import not_a_row
-from equivsolve.formats.found import CHECK, Found, LineError, line_at
+from equivsolve.formats.found import CHECK, HASH, Found, LineError, line_at, place_of
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.integers import Numbers, first_repeat
-from equivsolve.formats.lookalikes import are_shifts
+from equivsolve.formats.lookalikes import HEAD, are_shifts
 from equivsolve.runtime.jit import Array
 
 _QC_HEAD = re.compile(
@@ -34,8 +34,7 @@ def from_positions(rows: Sequence[Sequence[int]], n: int, lines: Sequence[int] =
         columns = np.array(listed, np.int64) - first
         bad, cause = first_repeat(owners * n + columns), "is listed twice"
     if bad is not None:
-        place = f"line {lines[owners[bad]]}" if lines else f"row {owners[bad] + 1}"
-        raise InputError(f"{place}: {listed[bad]} {cause}")
+        raise InputError(f"{place_of(lines, owners[bad])}: {listed[bad]} {cause}")
     matrix = np.zeros((len(rows), n), np.uint8)
     matrix[owners, columns] = 1
     remark = f"the rows list the positions of ones, counting from {first}"
@@ -44,7 +43,7 @@ def from_positions(rows: Sequence[Sequence[int]], n: int, lines: Sequence[int] =
 
 def parse_positions(text: str, n: int) -> list[Found]:
     """One list of positions on each line, or in each innermost pair of brackets."""
-    plain = re.sub(r"(?:#(?![A-Z/0]++[!?]|N/A)|%).*", "", text)
+    plain = re.sub(rf"(?:{HASH}|%).*", "", text)
     if not (first := re.search(r'(?m)^[ \t"]*+-?\d|[\[({]\s*+[\[({\d]', plain)):
         return []
     line, rest = line_at(plain, first.start()), plain[first.start() :]
@@ -72,10 +71,8 @@ def lifted(shifts: Array, lift: int, lines: Sequence[int]) -> Found:
     """A shift s is the circulant whose row i has its one in column i + s. −1 is a zero block."""
     check_shape(len(shifts) * lift, shifts.shape[1] * lift)
     for row, column in np.argwhere(shifts < -1)[:1]:
-        place = f"line {lines[row]}" if lines else f"row {row + 1}"
-        raise InputError(
-            f"{place}, entry {column + 1}: {shifts[row, column]} is no circulant shift"
-        )
+        place = f"{place_of(lines, row)}, entry {column + 1}"
+        raise InputError(f"{place}: {shifts[row, column]} is no circulant shift")
     matrix = np.zeros(np.multiply(shifts.shape, lift), np.uint8)
     (rows, columns), within = np.nonzero(shifts >= 0), np.arange(lift)
     turned = (shifts[rows, columns][:, None] + within) % lift
@@ -90,7 +87,7 @@ def parse_qc(text: str, is_meant: bool) -> list[Found] | None:
 
     `is_meant` if the file's name or the user says so. None if the text is something else.
     """
-    first = _NUMBER_LINE.search(text, 0, 20_000)
+    first = _NUMBER_LINE.search(text, 0, HEAD)
     if not first or not (head := _QC_HEAD.match(text, first.start())):
         return None
     (n, m, lift), line = map(int, head.groups()), line_at(text, head.start())

@@ -19,6 +19,8 @@ from equivsolve.formats.entries import is_binary, names_in, other_meaning, parse
 from equivsolve.formats.found import (
     CHECK,
     GENERATOR,
+    HASH,
+    UNCLOSED,
     Found,
     LineError,
     line_at,
@@ -28,11 +30,13 @@ from equivsolve.formats.found import (
 )
 from equivsolve.formats.headings import SIZES, Heading, directive, is_header
 from equivsolve.formats.lookalikes import ASK_FOR_FIELD, SHIFTS
-from equivsolve.formats.rows import SHAPE, cells, digit_count
+from equivsolve.formats.rows import LONG_LINE, SHAPE, cells, digit_count
 from equivsolve.runtime.limits import checkpoint
 
+_PIECE = 500_000  # characters between two looks at the limits
+_FULL_LINE = 60  # characters: Magma wraps no shorter row
 _JUNK = " \t,;\"'"
-_COMMENT = re.compile(r"#(?![A-Z/0]++[!?]|N/A)|(?<!\{)%|(?<!:)//")  # but not a spreadsheet's #REF!
+_COMMENT = re.compile(HASH + r"|(?<!\{)%|(?<!:)//")
 _OPENING = re.compile(r"\s*+(?:>>\s*+)?(?:([^\W\d]\w*+)\s*+:?=\s*+)?(?:(\w++)\(\s*+)?\[")
 _CASTS = {None, "gf", "sparse", "logical", "double", "uint8", "int8"}
 _CLOSING = re.compile(r"\s*+(?:,\s*+(\d{1,9})\s*+(?:,\s*+(\d{1,9})\s*+)?)?\)?[\s,;\"]*+")
@@ -83,7 +87,7 @@ def _runs(text: str) -> Iterator[tuple[int, bytes, list[str]]]:
     at, number = 0, 1
     while at < len(text):
         checkpoint()
-        end = text.find("\n", at + 500_000)
+        end = text.find("\n", at + _PIECE)
         piece = text[at : len(text) if end < 0 else end]
         lines, start = piece.split("\n"), 0
         for shape, run in groupby(piece.encode().translate(SHAPE).split(b"\n")):
@@ -104,7 +108,7 @@ def _plain_row(shape: bytes) -> tuple[slice | None, bool] | None:
 
 def _is_row(text: str, bracketed: bool) -> bool:
     """Whether these are entries. A header such as "a,b,c" or a title such as "Table 1" is not."""
-    if len(text) > 1_000_000:
+    if len(text) > LONG_LINE:
         text = text[:1000].rpartition(" " if " " in text[:1000] else ",")[0] or text[:1000]
     words = [word for word in cells(text) if word]
     distinct = list(set(words))
@@ -158,7 +162,7 @@ class _Reader:
     def finish(self) -> None:
         if self._opening or self._sets:
             start = self._opened if self._opening else self._sets[-1]
-            raise LineError(start, "this bracket is never closed; is the file cut short?")
+            raise LineError(start, UNCLOSED)
         self._end_block()
         self._end_heading()
         if self._heading.line:
@@ -298,7 +302,7 @@ class _Reader:
         # Magma only wraps a full line, and indents the rest by four or ends it short.
         first, last = pieces[0][1], pieces[-1][1]
         ragged = len(first.split()) != len(last.split()) or len(first) > len(last.strip()) + 8
-        return not assigned and len(first) >= 60 and ragged
+        return not assigned and len(first) >= _FULL_LINE and ragged
 
     def _comment(self, line: str, text: str) -> None:
         if not (found := directive(text)):

@@ -11,6 +11,7 @@ import numpy as np
 
 from equivsolve.runtime.jit import Array
 
+HEAD = 20_000  # characters at the start of a text, in which its format shows
 QUDITS = "qudit stabilisers are not supported: a stabiliser matrix must be binary, for qubits"
 PAULI = "the file seems to hold Pauli operators; write one on each line, or a list of quoted ones"
 TABLES = "the rows look like lookup tables of functions; read them as such with --matrix table"
@@ -40,14 +41,14 @@ _LEAST_TABLE = 8  # entries: a function on two bits is more likely a short code
 
 def other_format(text: str, has_failed: bool) -> str | None:
     """Why a text cannot be read, if it is in a format of its own."""
-    head = text[:20_000]
+    head = text[:HEAD]
     if (yaml := "- " in head and _YAML_LIST.search(head)) and (has_failed or yaml[1] == "-"):
         return _YAML
     return None
 
 
 def mentions_paulis(text: str) -> bool:
-    return bool(_PAULI_TEXT.search(text[:20_000]))
+    return bool(_PAULI_TEXT.search(text[:HEAD]))
 
 
 def are_shifts(numbers: Array) -> bool:

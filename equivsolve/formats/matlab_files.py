@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from equivsolve.algebra.arrays import MAX_ENTRIES, check_shape
+from equivsolve.algebra.arrays import MAX_ENTRIES, MAX_LENGTH, check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.found import MAX_DEPTH, TOO_DEEP, Found, dense, named_arrays, unusable
 from equivsolve.runtime.jit import Array
@@ -32,6 +32,7 @@ _NUMBERS = {
 _MATRIX, _COMPRESSED = 14, 15  # element types
 _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _OPAQUE = 1, 2, 3, 4, 5, 17  # array classes
 _COMPLEX, _LOGICAL = 0x800, 0x200
+_WORTH_A_LOOK = 1_000_000  # bytes of one variable: a file may have very many smaller ones
 _DAMAGED = "the .mat file is damaged or cut short"
 _Element = tuple[int, memoryview]
 
@@ -84,7 +85,8 @@ class _Reader:
             self._inflated += size
             if self._inflated > 10 * MAX_ENTRIES:
                 raise InputError(f"the file unpacks to more than {MAX_ENTRIES:,} entries need")
-            require_memory(2 * self._inflated * (size > 1_000_000), "unpacking the file")
+            if size > _WORTH_A_LOOK:
+                require_memory(2 * self._inflated, "unpacking the file")
             while not unpacker.eof and len(data) <= size + 16:
                 checkpoint()
                 piece = unpacker.decompress(unpacker.unconsumed_tail, min(size + 64, 1 << 24))
@@ -128,7 +130,7 @@ class _Reader:
             ]
         if not _TEXT < kind <= 15 or name is None or len(shape) > 3 or shape[1] == 0:
             return []
-        if flags & _COMPLEX or (min(shape[:2]) == 1 and max(shape) > 100_000):
+        if flags & _COMPLEX or (min(shape[:2]) == 1 and max(shape) > MAX_LENGTH):
             return [unusable("the array is complex, or is a long vector").call(name)]
         check_shape(math.prod(shape) // shape[1], shape[1])
         self._entries += math.prod(shape)

@@ -13,7 +13,7 @@ from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_order, roles_of
 from equivsolve.formats.integers import Numbers, first_repeat
-from equivsolve.formats.lookalikes import ASK_FOR_FIELD, QUDITS, qubits_in, says_stabiliser
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, HEAD, QUDITS, qubits_in, says_stabiliser
 from equivsolve.runtime.jit import Array
 from equivsolve.subjects.kinds import STABILISER
 
@@ -31,7 +31,7 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
             line, "expected a header like %%MatrixMarket matrix coordinate integer general"
         )
     found, encoding = _records(text)
-    for comment in re.findall(r"(?m)^%.*", "" if found.role else text[:20_000]):
+    for comment in re.findall(r"(?m)^%.*", "" if found.role else text[:HEAD]):
         found.qubits = found.qubits or qubits_in(comment)
         found.is_called_stabiliser |= says_stabiliser(comment)
         found.is_interleaved |= bool(re.search("(?i)intercalated|interleaved", comment))

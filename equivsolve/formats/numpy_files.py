@@ -71,7 +71,7 @@ def _members(archive: zipfile.ZipFile, vectors: bool) -> list[Found]:
             entries, size = entries + math.prod(shape), size + math.prod(shape) * dtype.itemsize
             if entries > MAX_ENTRIES:
                 raise InputError(f"the arrays are past the limit of {MAX_ENTRIES:,} entries")
-            require_memory(2 * size if size > 1_000_000 else 0, "unpacking the file")
+            require_memory(2 * size, "unpacking the file")
             arrays[name] = _data(stream, shape, fortran, dtype, is_sparse)
             stream.read(1)  # reaching the end checks the CRC
     if is_sparse:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from equivsolve.errors import InputError
-from equivsolve.formats.found import Found, LineError, Options, line_at, unusable
+from equivsolve.formats.found import HASH, Found, LineError, Options, line_at, unusable
 from equivsolve.formats.headings import Heading, directive
 from equivsolve.formats.listing import parse_listing
 from equivsolve.formats.lookalikes import is_beside_stabiliser, says_stabiliser
@@ -15,7 +15,7 @@ from equivsolve.subjects.kinds import STABILISER
 
 _MAY_HOLD_ONE = re.compile(r"[IXYZ](?<![A-HJ-Wa-z].)(?:[IXYZ_.\d]|\W*?$|[\s,;\"'⊗]++[IXYZ])", re.M)
 _SECTION = re.compile(r"(?im)^[ \t\"]*+[#%]++[ \t,;]*+code[ \t]*+(?:[:=]|\d*+[ \t,;\"]*+$)")
-_COMMENT = re.compile(r"(?:#(?![A-Z/0]++[!?]|N/A)|%|//).*")  # but not a spreadsheet's #REF!
+_COMMENT = re.compile(rf"(?:{HASH}|%|//).*")
 _LABEL = re.compile(r"\s*+(?:\w++ *+:?[=:]|\d++[.)] )")
 _WRAPPING = re.compile(r"(?:stim\.)?PauliString|[\[\](){}<>\"'`]")
 _NUMBERS = re.compile(r"(?<![\w\[.])\[?\d[ \t,;|]*+\d|(?<!\w)\[\[\d[\d, ]*+\],")

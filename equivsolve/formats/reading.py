@@ -2,8 +2,6 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -13,14 +11,15 @@ from equivsolve.algebra.products import product
 from equivsolve.code import Code, Polynomial, supplied
 from equivsolve.errors import InputError
 from equivsolve.formats.detection import parse
-from equivsolve.formats.files import read_bytes, split_source
-from equivsolve.formats.found import CHECK, GENERATOR, Found, Options, roles_of
+from equivsolve.formats.files import blaming, read_bytes, split_source
+from equivsolve.formats.found import CHECK, GENERATOR, Found, Options, roles_of, unpaired
 from equivsolve.formats.making import make_code
 from equivsolve.formats.stabilisers import holds_css, with_css_joined
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.subjects.kinds import STABILISER, Subject, described, stored
 
 Source = str | PathLike[str]
+_SHOWN = 6  # matrices that one message names
 
 
 @dataclass(slots=True)
@@ -99,7 +98,7 @@ def read_all(source: Source, **options: Any) -> list[Reading]:
 
 
 def data_of(path: str) -> bytes:
-    with _blaming(path):
+    with blaming(path):
         return read_bytes(path)
 
 
@@ -110,11 +109,11 @@ def read_data(data: bytes, path: str, **options: Any) -> list[Reading]:
 
 def _read_one(source: Source, options: Options) -> Reading:
     path, pick = split_source(source)
-    with _blaming(path):
+    with blaming(path):
         matrices = _matrices(read_bytes(path), path, options, pick)
         found = _only(matrices, path) if pick is None else _picked(matrices, pick)
     label = os.fspath(source)
-    with _blaming(label):
+    with blaming(label):
         if pick is not None and not _is_number(pick) and roles_of(pick)[0]:
             return _reading(found, label, options)
         return _reading_of_pair(found, label, path, options)
@@ -152,7 +151,9 @@ def _matrices(data: bytes, path: str, options: Options, pick: str | None) -> lis
     everything = with_css_joined(everything, options, pick)
     aside = [found for found in everything if found.is_aside]
     matrices = [f for f in everything if not f.is_aside or (pick and f.name == pick)]
-    names = ", ".join(list(dict.fromkeys((f.name or "an unnamed list")[:40] for f in aside))[:6])
+    names = ", ".join(
+        list(dict.fromkeys((f.name or "an unnamed list")[:40] for f in aside))[:_SHOWN]
+    )
     if not matrices:
         raise InputError(aside[0].problem or f"found no code in the file, only metadata: {names}")
     for found in matrices if aside and pick is None else ():
@@ -160,20 +161,8 @@ def _matrices(data: bytes, path: str, options: Options, pick: str | None) -> lis
     return matrices
 
 
-@contextmanager
-def _blaming(label: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
-
-
 def _is_number(pick: str) -> bool:
     return pick.isascii() and pick.isdigit()
-
-
-def _with_twins(matrices: list[Found]) -> list[Found]:
-    return [each for found in matrices for each in (found, found.twin) if each]
 
 
 def _picks(matrices: list[Found]) -> list[str]:
@@ -193,9 +182,9 @@ def _choices(matrices: list[Found]) -> str:
         f"{pick[:40]} ({'×'.join(map(str, found.values.shape))})"
         if not found.problem
         else pick[:40]
-        for found, pick in zip(matrices[:6], _picks(matrices), strict=False)
+        for found, pick in zip(matrices[:_SHOWN], _picks(matrices), strict=False)
     ]
-    return ", ".join(shown + ["..."] * (len(matrices) > 6))
+    return ", ".join(shown + ["..."] * (len(matrices) > _SHOWN))
 
 
 def _only(matrices: list[Found], path: str) -> Found:
@@ -223,7 +212,7 @@ def _picked(matrices: list[Found], pick: str) -> Found:
         if 1 <= int(pick) <= len(matrices):
             return matrices[int(pick) - 1]
         raise InputError(f"there is no matrix {pick}: they count from 1 to {len(matrices)}")
-    named = [found for found in _with_twins(matrices) if found.name == pick]
+    named = [found for found in unpaired(matrices) if found.name == pick]
     if len(named) > 1:
         raise InputError(f"{len(named)} matrices are named {pick!r}; pick one by its number")
     if not named:

@@ -14,10 +14,11 @@ import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.formats.found import Found, LineError
+from equivsolve.formats.found import Found, LineError, place_of
 from equivsolve.formats.lookalikes import POSITIONS
 from equivsolve.runtime.limits import checkpoint, require_memory
 
+LONG_LINE = 1_000_000  # characters: splitting a line costs many times its size
 SHAPE = bytes.maketrans(b"123456789", b"000000000")
 _VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
@@ -84,7 +85,7 @@ def matrix_of(rows: Sequence[str], lines: Sequence[int], q: int | None, width: i
         ):
             values = np.frombuffer(data.translate(_VALUES, _NOT_DIGITS), np.uint8)
             return Found(values.reshape(len(rows), n), lines=lines)
-    if len(first) > 1_000_000:  # splitting a line costs many times its size
+    if len(first) > LONG_LINE:
         _check_size(len(rows), max(first.count(b","), first.count(b"0 "), 1), lines)
     if width == 1 or not _are_digit_strings(rows, lines, q, width):
         found = matrix_of_cells(map(cells, rows), len(rows), lines)
@@ -138,11 +139,10 @@ def matrix_of_cells(rows: Iterable[Sequence[str]], height: int, lines: Sequence[
         checkpoint()
         if i == 0:
             _check_size(height, len(row), lines)
-            if height * len(row) > 100_000:
-                require_memory(12 * height * len(row), f"a {height}×{len(row)} matrix")
+            require_memory(12 * height * len(row), f"a {height}×{len(row)} matrix")
             values = np.empty((height, len(row)), np.uint32)
         elif len(row) != values.shape[1]:
-            here, there = (f"line {lines[j]}" if lines else f"row {j + 1}" for j in (i, 0))
+            here, there = place_of(lines, i), place_of(lines, 0)
             cause = f"the row has {len(row)} entries, but the one at {there} has {values.shape[1]}"
             hint = f"; {POSITIONS}" * (are_positions(row) and len(symbols) >= values.shape[1])
             raise InputError(f"{here}: {cause}{hint}")

@@ -12,7 +12,7 @@ from itertools import accumulate, islice
 
 from equivsolve.errors import InputError
 from equivsolve.formats.definitions import Ring, integer, resolve_roots, ring
-from equivsolve.formats.found import CHECK, GENERATOR, Found, LineError, line_at, roles_of
+from equivsolve.formats.found import CHECK, GENERATOR, Found, LineError, line_at, roles_of, unpaired
 from equivsolve.formats.script import NAME, REACH, Script, arguments
 from equivsolve.formats.surroundings import ROLES, SCALAR, Surroundings, Walk
 
@@ -69,7 +69,7 @@ class Statements:
     def review(self, matrices: list[Found]) -> None:
         """The same for matrices that stand a row to a line, in MATLAB or in a session's log."""
         starts = [0, *accumulate(len(line) + 1 for line in self._text.split("\n"))]
-        for found in (each for pair in matrices for each in (pair, pair.twin) if each):
+        for found in unpaired(matrices):
             if not found.lines or found.lines[-1] >= len(starts):
                 continue
             first, last = starts[found.lines[0] - 1], starts[found.lines[-1]]

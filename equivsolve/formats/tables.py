@@ -8,13 +8,13 @@ import numpy as np
 
 from equivsolve.errors import InputError
 from equivsolve.formats.entries import whole_numbers
-from equivsolve.formats.found import Found, LineError, unusable
+from equivsolve.formats.found import HASH, Found, LineError, unpaired, unusable
 from equivsolve.formats.headings import Heading, directive
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.subjects.kinds import TABLE
 from equivsolve.table import LookupTable
 
-_COMMENT = re.compile(r"/\*.*?\*/|(?:#(?![A-Z/0]++[!?]|N/A)|%|//)[^\n]*+", re.DOTALL)
+_COMMENT = re.compile(rf"/\*.*?\*/|(?:{HASH}|%|//)[^\n]*+", re.DOTALL)
 _GROUP = re.compile(r"[\[{]([^\[\]{}]*+)[\]}]")
 _NAME = re.compile(r"""(\w++)["']?(?:\[\w*+\])?\s*+:?[=:]\s*+(?:[\w.]++\(\s*+)?$""")
 _LABEL = re.compile(r"""[\s"]*+([^\W\d][\w()-]*+)"?\s*+:?[=:,;\t]""")
@@ -93,8 +93,7 @@ def rows_as_tables(matrices: list[Found]) -> list[Found]:
     """For the arrays of a binary file."""
     return [
         Found(row[None], name=found.name, role=TABLE, is_settled=True, problem=found.problem)
-        for outer in matrices
-        for found in filter(None, (outer, outer.twin))
+        for found in unpaired(matrices)
         for row in (np.zeros((1, 0)) if found.problem else found.values)
     ]
 

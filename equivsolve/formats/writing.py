@@ -25,6 +25,7 @@ from equivsolve.subjects.kinds import TABLE, Subject, kind_of
 from equivsolve.table import LookupTable
 
 FORMATS = ("native", "alist", "mtx", "gap", "magma")
+_PIECE = 1_000_000  # entries between two looks at the limits
 _SPELLINGS: dict[str, Callable[[Field, int], str]] = {
     "native": lambda field, value: f"{value} " if field.q > 2 else str(value),
     "gap": lambda field, value: f"{gap_element(field, value) if field.m > 1 else value},",
@@ -104,7 +105,7 @@ def _spelled(field: Field, format: str) -> Array:
 
 def _row_texts(field: Field, rows: Array, format: str) -> list[str]:
     table, texts = _spelled(field, format), []
-    step, width = max(1, 1_000_000 // rows.shape[1]), table.itemsize * rows.shape[1]
+    step, width = max(1, _PIECE // rows.shape[1]), table.itemsize * rows.shape[1]
     for at in range(0, len(rows), step):
         checkpoint()
         padded = table.take(rows[at : at + step]).tobytes().decode()

@@ -102,7 +102,7 @@ def test_decode_keeps_to_the_stated_polynomial(run, tmp_path):
         (("decode", CF2, "11110o0011"), "entry 6 of the word"),
         (("decode", CF2, "x1*x11"), "one of x1 to x10"),
         (("decode", PAPER / "cf3.txt", "x1", "--method", "basis"), "can cycle over GF(3)"),
-        (("basis", CF2, "--level", "0"), "is not a level"),
+        (("basis", CF2, "--level", "0"), "is not a whole number, 1 or more"),
     ],
 )
 def test_bad_input_is_exit_code_2(run, arguments, message):
