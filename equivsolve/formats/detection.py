@@ -16,7 +16,13 @@ from equivsolve.formats.found import Found, Options, is_called_a_code, line_at
 from equivsolve.formats.headings import Titles
 from equivsolve.formats.layouts import parse_positions, parse_qc
 from equivsolve.formats.listing import parse_listing
-from equivsolve.formats.lookalikes import PAULI, is_metadata_name, mentions_paulis, other_format
+from equivsolve.formats.lookalikes import (
+    HEAD,
+    PAULI,
+    is_metadata_name,
+    mentions_paulis,
+    other_format,
+)
 from equivsolve.formats.pauli_text import parse_pauli_text
 from equivsolve.subjects.kinds import TABLE
 
@@ -105,7 +111,7 @@ def _parse_known_text(text: str, options: Options, suffix: str) -> list[Found]:
 def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
-    if "%" in text and (banner := _BANNER.search(text, 0, 20_000)):
+    if "%" in text and (banner := _BANNER.search(text, 0, HEAD)):
         from equivsolve.formats.matrix_market import parse_matrix_market
 
         return parse_matrix_market(text, banner, options.field)
@@ -128,7 +134,7 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
     if "[" in text or "Code(" in text:
         from equivsolve.formats.expressions import parse_expressions
 
-        if matrices := parse_expressions(text, q):
+        if matrices := parse_expressions(text, options.field):
             return matrices
     if matrices := parse_qc(text, bool(options.lift) or suffix == ".qc") or parse_alist(text):
         return matrices
@@ -137,7 +143,7 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
         from equivsolve.formats.script import Script
         from equivsolve.formats.statements import Statements
 
-        Statements(Script(text), q).review(matrices)
+        Statements(Script(text), options.field).review(matrices)
     return matrices
 
 

@@ -20,8 +20,8 @@ from equivsolve.algebra.arrays import (
 )
 from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
-from equivsolve.formats.found import ORDER, Found, Options, order_of
-from equivsolve.formats.lookalikes import PAULI, evident_meaning
+from equivsolve.formats.found import ORDER, Found, Options, order_of, place_of
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, PAULI, evident_meaning
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 
@@ -33,7 +33,7 @@ _TERM = re.compile(
 )
 _GAP_ROOT = re.compile(rf"Z\({ORDER}\)")
 _NO_ROOTS = {"o", "l", "nan", "na", "inf", "none", "null", "fail"}  # slips, and missing values
-_ASK = "; give the field size with --field"
+_ASK = f"; {ASK_FOR_FIELD}"
 
 Terms = tuple[tuple[int, str | None, int], ...]
 
@@ -84,6 +84,12 @@ def whole_numbers(found: Found) -> Array | None:
     return values.astype(np.int64)
 
 
+def other_meaning(found: Found) -> str | None:
+    """What the numbers are and how to read them so, if they are evidently not field elements."""
+    numbers = None if found.states_entries else whole_numbers(found)
+    return None if numbers is None else evident_meaning(numbers)
+
+
 def evaluated(
     found: Found, options: Options, remarks: list[str]
 ) -> tuple[Field, Array, tuple[int, ...] | None]:
@@ -119,13 +125,9 @@ def evaluated(
             rows = rows if table is None else table[rows]
     except EntryError as error:
         row, column = error.index
-        place = f"line {found.lines[row]}" if found.lines else f"row {row + 1}"
-        place += (
-            f", column {found.columns[column][:30]}" if found.columns else f", entry {column + 1}"
-        )
-        raise InputError(
-            f"{place}: {error.cause.removesuffix(_ASK)}{_advice(found, error, q)}"
-        ) from None
+        cell = f"column {found.columns[column][:30]}" if found.columns else f"entry {column + 1}"
+        cause = error.cause.removesuffix(_ASK) + _advice(found, error, q)
+        raise InputError(f"{place_of(found.lines, row)}, {cell}: {cause}") from None
     return field, rows, own
 
 
@@ -137,9 +139,9 @@ def _advice(found: Found, error: EntryError, q: int | None) -> str:
         if "(" not in name
     ):
         return ""  # a word, which no field would make an element
-    numbers = None if found.q else whole_numbers(found)
-    if numbers is not None and (meaning := evident_meaning(numbers)):
+    if meaning := other_meaning(found):
         return f"; {meaning}" + ". If they are field elements after all, name the field" * (not q)
+    numbers = None if found.q else whole_numbers(found)
     if numbers is not None and numbers.min(initial=0) == -1 and q in (None, 2):
         return "; give --lift if these are circulant shifts, or --field 3 if they are ternary"
     return _ASK if error.cause.endswith(_ASK) and not q else ""

@@ -7,7 +7,8 @@ import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.formats.files import decode, read_bytes
+from equivsolve.formats.files import blaming, decode, read_bytes
+from equivsolve.formats.found import LineError, line_at
 from equivsolve.formats.numpy_files import parse_npy, parse_npz
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
@@ -15,12 +16,13 @@ from equivsolve.runtime.limits import checkpoint
 _NUMBER = re.compile(
     r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\+?inf(?:inity)?", re.I
 )
+_CHANGED = re.compile(r"(?:[\s)]|, *+dtype=[\w.]++)*+((?!\.astype)[-+*/@^.'].*)")
 _TRUTH = {"true": "1", "false": "0"}
 
 
 def read_grid(path: str) -> Array:
     """From rows of text (CSV and nested lists too), .npy, .npz or Matrix Market."""
-    try:
+    with blaming(path):
         data = read_bytes(path)
         if data.startswith((b"\x93NUMPY", b"PK")):
             found = (parse_npz if data.startswith(b"PK") else parse_npy)(data)
@@ -29,8 +31,6 @@ def read_grid(path: str) -> Array:
             return found[0].values
         text = decode(data)
         return _market(text.lstrip()) if re.match(r"(?i)\s*%%matrixmarket", text) else _rows(text)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def pattern_text(matrix: Array) -> str:
@@ -57,6 +57,9 @@ def _market(text: str) -> Array:
 def _rows(text: str) -> Array:
     rows: list[Array] = []
     text = re.sub(r"[#%].*", "", text)
+    if "[" in text and (changed := _CHANGED.match(text, text.rfind("]") + 1)):
+        cause = f"cannot read {changed[1][:30]!r} after the matrix; nothing is ever evaluated"
+        raise LineError(line_at(text, changed.start(1)), cause)
     # Nested lists end their rows with brackets, wherever their lines break.
     pieces = re.finditer(r"\[([^\[\]]*)\]" if "[" in text else r"(.+)", text)
     line = at = 0

@@ -15,10 +15,12 @@ import numpy as np
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
 from equivsolve.formats.blocks import Block, matrices_of, not_a_row
-from equivsolve.formats.entries import is_binary, names_in, parse_entry
+from equivsolve.formats.entries import is_binary, names_in, other_meaning, parse_entry
 from equivsolve.formats.found import (
     CHECK,
     GENERATOR,
+    HASH,
+    UNCLOSED,
     Found,
     LineError,
     line_at,
@@ -27,11 +29,14 @@ from equivsolve.formats.found import (
     roles_of,
 )
 from equivsolve.formats.headings import SIZES, Heading, directive, is_header
-from equivsolve.formats.rows import SHAPE, cells, digit_count
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, SHIFTS
+from equivsolve.formats.rows import LONG_LINE, SHAPE, cells, digit_count
 from equivsolve.runtime.limits import checkpoint
 
+_PIECE = 500_000  # characters between two looks at the limits
+_FULL_LINE = 60  # characters: Magma wraps no shorter row
 _JUNK = " \t,;\"'"
-_COMMENT = re.compile(r"#(?![A-Z/0]++[!?]|N/A)|(?<!\{)%|(?<!:)//")  # but not a spreadsheet's #REF!
+_COMMENT = re.compile(HASH + r"|(?<!\{)%|(?<!:)//")
 _OPENING = re.compile(r"\s*+(?:>>\s*+)?(?:([^\W\d]\w*+)\s*+:?=\s*+)?(?:(\w++)\(\s*+)?\[")
 _CASTS = {None, "gf", "sparse", "logical", "double", "uint8", "int8"}
 _CLOSING = re.compile(r"\s*+(?:,\s*+(\d{1,9})\s*+(?:,\s*+(\d{1,9})\s*+)?)?\)?[\s,;\"]*+")
@@ -67,13 +72,13 @@ def _settle_open_fields(matrices: list[Found]) -> None:
     if len(matrices) < 2 and not any(found.suggested_q for found in matrices):
         return
     larger = next((found for found in matrices if not is_binary(found)), None)
+    advice = SHIFTS if larger and other_meaning(larger) == SHIFTS else ASK_FOR_FIELD
     for found in matrices:
         if larger is None and found.suggested_q and found.suggested_q % 2 == 0:
             found.suggested_q = None  # as in "a subfield subcode of a code over GF(16)"
         elif larger and not found.suggested_q and is_binary(found) and not found.name:
             found.problem = (
-                f"the matrix at line {larger.lines[0]} has entries other than 0 and 1; "
-                "give the field size with --field"
+                f"the matrix at line {larger.lines[0]} has entries other than 0 and 1; {advice}"
             )
 
 
@@ -82,7 +87,7 @@ def _runs(text: str) -> Iterator[tuple[int, bytes, list[str]]]:
     at, number = 0, 1
     while at < len(text):
         checkpoint()
-        end = text.find("\n", at + 500_000)
+        end = text.find("\n", at + _PIECE)
         piece = text[at : len(text) if end < 0 else end]
         lines, start = piece.split("\n"), 0
         for shape, run in groupby(piece.encode().translate(SHAPE).split(b"\n")):
@@ -103,7 +108,7 @@ def _plain_row(shape: bytes) -> tuple[slice | None, bool] | None:
 
 def _is_row(text: str, bracketed: bool) -> bool:
     """Whether these are entries. A header such as "a,b,c" or a title such as "Table 1" is not."""
-    if len(text) > 1_000_000:
+    if len(text) > LONG_LINE:
         text = text[:1000].rpartition(" " if " " in text[:1000] else ",")[0] or text[:1000]
     words = [word for word in cells(text) if word]
     distinct = list(set(words))
@@ -157,7 +162,7 @@ class _Reader:
     def finish(self) -> None:
         if self._opening or self._sets:
             start = self._opened if self._opening else self._sets[-1]
-            raise LineError(start, "this bracket is never closed; is the file cut short?")
+            raise LineError(start, UNCLOSED)
         self._end_block()
         self._end_heading()
         if self._heading.line:
@@ -297,7 +302,7 @@ class _Reader:
         # Magma only wraps a full line, and indents the rest by four or ends it short.
         first, last = pieces[0][1], pieces[-1][1]
         ragged = len(first.split()) != len(last.split()) or len(first) > len(last.strip()) + 8
-        return not assigned and len(first) >= 60 and ragged
+        return not assigned and len(first) >= _FULL_LINE and ragged
 
     def _comment(self, line: str, text: str) -> None:
         if not (found := directive(text)):

@@ -13,7 +13,7 @@ from equivsolve.algebra.field import Field, field_of
 from equivsolve.errors import InputError
 from equivsolve.formats.found import CHECK, Found, LineError, line_at, parse_order, roles_of
 from equivsolve.formats.integers import Numbers, first_repeat
-from equivsolve.formats.lookalikes import QUDITS, qubits_in, says_stabiliser
+from equivsolve.formats.lookalikes import ASK_FOR_FIELD, HEAD, QUDITS, qubits_in, says_stabiliser
 from equivsolve.runtime.jit import Array
 from equivsolve.subjects.kinds import STABILISER
 
@@ -31,7 +31,7 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
             line, "expected a header like %%MatrixMarket matrix coordinate integer general"
         )
     found, encoding = _records(text)
-    for comment in re.findall(r"(?m)^%.*", "" if found.role else text[:20_000]):
+    for comment in re.findall(r"(?m)^%.*", "" if found.role else text[:HEAD]):
         found.qubits = found.qubits or qubits_in(comment)
         found.is_called_stabiliser |= says_stabiliser(comment)
         found.is_interleaved |= bool(re.search("(?i)intercalated|interleaved", comment))
@@ -45,7 +45,7 @@ def parse_matrix_market(text: str, banner: re.Match[str], q: int | None) -> list
     rows, columns, values, places = _entries(numbers, *words[1:])
     field = field_of(found.q or q or 2)
     if not (found.q or q) and len(bad := np.flatnonzero((values < 0) | (values > 1))):
-        cause = f"{values[bad[0]]} is not an element of GF(2); give the field size with --field"
+        cause = f"{values[bad[0]]} is not an element of GF(2); {ASK_FOR_FIELD}"
         raise numbers.error(places[bad[0]], cause)
     if field.m == 1 and encoding == "powerint":
         raise InputError(f"tools disagree on what PowerInt means in {field}; write plain integers")
@@ -155,9 +155,12 @@ def _entries(
     if len(bad := np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))):
         place = f"({rows[bad[0]] + 1}, {columns[bad[0]] + 1})"
         raise numbers.error(places[bad[0]], f"{place} is outside the {m}×{n} matrix; count from 1")
-    if symmetry != "general" and not skew:
-        rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)
-    if (repeat := first_repeat(rows * n + columns)) is not None:
+    if skew and width > 2 and len(bad := places[(rows == columns) & (stream[places] != 0)]):
+        raise numbers.error(bad[0], "a skew-symmetric matrix has zeros on its diagonal")
+    keys = rows * n + columns
+    if symmetry != "general":
+        keys = np.maximum(keys, columns * n + rows)
+    if (repeat := first_repeat(keys)) is not None:
         place = f"({rows[repeat] + 1}, {columns[repeat] + 1})"
         raise numbers.error(places[repeat], f"the entry {place} is given twice")
     return rows, columns, np.ones(count, int) if width == 2 else stream[places], places

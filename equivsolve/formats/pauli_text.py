@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from equivsolve.errors import InputError
-from equivsolve.formats.found import Found, LineError, Options, line_at, unusable
+from equivsolve.formats.found import HASH, Found, LineError, Options, line_at, unusable
 from equivsolve.formats.headings import Heading, directive
 from equivsolve.formats.listing import parse_listing
 from equivsolve.formats.lookalikes import is_beside_stabiliser, says_stabiliser
@@ -15,7 +15,7 @@ from equivsolve.subjects.kinds import STABILISER
 
 _MAY_HOLD_ONE = re.compile(r"[IXYZ](?<![A-HJ-Wa-z].)(?:[IXYZ_.\d]|\W*?$|[\s,;\"'⊗]++[IXYZ])", re.M)
 _SECTION = re.compile(r"(?im)^[ \t\"]*+[#%]++[ \t,;]*+code[ \t]*+(?:[:=]|\d*+[ \t,;\"]*+$)")
-_COMMENT = re.compile(r"(?:#(?![A-Z/0]++[!?]|N/A)|%|//).*")  # but not a spreadsheet's #REF!
+_COMMENT = re.compile(rf"(?:{HASH}|%|//).*")
 _LABEL = re.compile(r"\s*+(?:\w++ *+:?[=:]|\d++[.)] )")
 _WRAPPING = re.compile(r"(?:stim\.)?PauliString|[\[\](){}<>\"'`]")
 _NUMBERS = re.compile(r"(?<![\w\[.])\[?\d[ \t,;|]*+\d|(?<!\w)\[\[\d[\d, ]*+\],")
@@ -42,6 +42,7 @@ def parse_pauli_text(text: str, options: Options) -> list[Found] | None:
         return None
     cuts = sorted({0, *(match.start() for match in _SECTION.finditer(text)), len(text)})
     matrices, others, line, has_others = [], [], 1, False
+    kept = 0  # the directives of the last Pauli codes stand above no rows of numbers
     for start, stop in pairwise(cuts):
         checkpoint()
         section = text[start:stop]
@@ -49,9 +50,10 @@ def parse_pauli_text(text: str, options: Options) -> list[Found] | None:
         matrices += found
         has_others |= not found and bool(_SECTION.match(section))
         others.append(re.sub(".+", _standing, section) if found else section)
+        kept = kept if found else len(others)
         line += section.count("\n")
     if matrices and (has_others or _NUMBERS.search(_COMMENT.sub("", others[0]))):
-        rest = "".join(others)
+        rest = "".join(others[:kept])
         matrices += parse_listing(rest if has_others else _PARAMETERS.sub("", rest), options.field)
     return sorted(matrices, key=lambda found: list(found.lines[:1])) or None
 

@@ -14,10 +14,11 @@ import numpy as np
 
 from equivsolve.algebra.arrays import check_shape
 from equivsolve.errors import InputError
-from equivsolve.formats.found import Found, LineError
+from equivsolve.formats.found import Found, LineError, place_of
 from equivsolve.formats.lookalikes import POSITIONS
 from equivsolve.runtime.limits import checkpoint, require_memory
 
+LONG_LINE = 1_000_000  # characters: splitting a line costs many times its size
 SHAPE = bytes.maketrans(b"123456789", b"000000000")
 _VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
@@ -51,11 +52,12 @@ def cells(row: str) -> list[str]:
     return parts
 
 
-def is_halved(row: str) -> bool:
-    """Whether one bar stands in the middle of a row."""
+def _is_halved(row: str) -> bool:
+    """Whether a bar stands in the middle of a row, and any others only at its ends."""
     if "|" not in row:
         return False
-    halves = ["".join(words) if len(words) == 1 else words for words in map(cells, row.split("|"))]
+    parts = (cells(part.lstrip(' \t,;"')) for part in row.split("|"))
+    halves = [words[0] if len(words) == 1 else words for words in parts if words]
     return len(halves) == 2 and len(halves[0]) == len(halves[1])
 
 
@@ -83,12 +85,14 @@ def matrix_of(rows: Sequence[str], lines: Sequence[int], q: int | None, width: i
         ):
             values = np.frombuffer(data.translate(_VALUES, _NOT_DIGITS), np.uint8)
             return Found(values.reshape(len(rows), n), lines=lines)
-    if len(first) > 1_000_000:  # splitting a line costs many times its size
+    if len(first) > LONG_LINE:
         _check_size(len(rows), max(first.count(b","), first.count(b"0 "), 1), lines)
     if width == 1 or not _are_digit_strings(rows, lines, q, width):
-        return matrix_of_cells(map(cells, rows), len(rows), lines)
-    found = matrix_of_cells((list("".join(cells(row))) for row in rows), len(rows), lines)
-    found.remarks = ("each digit is one entry",)
+        found = matrix_of_cells(map(cells, rows), len(rows), lines)
+    else:
+        found = matrix_of_cells((list("".join(cells(row))) for row in rows), len(rows), lines)
+        found.remarks = ("each digit is one entry",)
+    found.is_halved = _is_halved(rows[0])
     return found
 
 
@@ -120,7 +124,7 @@ def _are_digit_strings(rows: Sequence[str], lines: Sequence[int], q: int | None,
         return True
     if len(set(map(len, strings))) == 1 and len(strings[0]) > 1:
         cause = (
-            f"{strings[0]} may be one entry of GF({q}) or several; put blanks between entries, "
+            f"{strings[0]} may be one entry or several; put blanks between entries, "
             f"or the line '# size: {len(rows)} x 1' above a single column"
         )
         raise LineError(lines[0], cause) if lines else InputError(cause)
@@ -135,11 +139,10 @@ def matrix_of_cells(rows: Iterable[Sequence[str]], height: int, lines: Sequence[
         checkpoint()
         if i == 0:
             _check_size(height, len(row), lines)
-            if height * len(row) > 100_000:
-                require_memory(12 * height * len(row), f"a {height}×{len(row)} matrix")
+            require_memory(12 * height * len(row), f"a {height}×{len(row)} matrix")
             values = np.empty((height, len(row)), np.uint32)
         elif len(row) != values.shape[1]:
-            here, there = (f"line {lines[j]}" if lines else f"row {j + 1}" for j in (i, 0))
+            here, there = place_of(lines, i), place_of(lines, 0)
             cause = f"the row has {len(row)} entries, but the one at {there} has {values.shape[1]}"
             hint = f"; {POSITIONS}" * (are_positions(row) and len(symbols) >= values.shape[1])
             raise InputError(f"{here}: {cause}{hint}")
