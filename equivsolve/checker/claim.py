@@ -6,15 +6,15 @@ one of them, so the claim holds if no case has a witness.
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from equivsolve.checker.field import Field
 from equivsolve.checker.guards import Array, Refused
-from equivsolve.checker.spaces import Space, conjugate, dual
+from equivsolve.checker.spaces import Space
 
+Code = tuple[Space, bool]  # a code or else its dual, and whether it is the dual
 _NOTIONS = {
     "generator": ("permutation", "monomial", "semilinear"),
     "check": ("permutation", "monomial", "semilinear"),
@@ -30,8 +30,7 @@ class Given(NamedTuple):
     entries: Array
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     """No map of this notion carries each of `sources` onto its partner in `targets`."""
 
     q: int
@@ -39,24 +38,14 @@ class Claim:
     targets: Sequence[Given]
     notion: str
     swap: bool = False
-    blocks: Sequence[tuple[Sequence[int], Sequence[int]]] = ()
-    """Pairs of sets, the first of which must go onto the second."""
-    allowed: Array | None = None
-    """True where i may go to j."""
-
-
-class Code(NamedTuple):
-    """A code is held by its dual if that is smaller: a witness carries both or neither."""
-
-    space: Space
-    is_dual: bool
+    blocks: Sequence[tuple[Sequence[int], Sequence[int]]] = ()  # each first set onto the second
+    allowed: Array | None = None  # true where i may go to j
 
 
 class Case(NamedTuple):
     sources: list[Code]
     targets: list[Code]
-    width: int
-    """How many coordinates stand for each of the user's positions."""
+    width: int  # how many coordinates stand for each of the user's positions
 
 
 def cases(claim: Claim, field: Field) -> list[Case]:
@@ -73,9 +62,10 @@ def cases(claim: Claim, field: Field) -> list[Case]:
         return [_code(field, one, modulus) for one in _linear(side, claim.notion, width, field)]
 
     sources, targets = [codes(claim.sources)], [codes(claim.targets)]
-    # A semilinear map is a power of the Frobenius automorphism, and then a monomial map.
+    # A semilinear map is a power of the Frobenius automorphism, and then a monomial map. The
+    # scalars act after the power, so each twist stays as it is.
     for _ in range(field.m - 1 if claim.notion == "semilinear" else 0):
-        sources.append([Code(_conjugated(space), is_dual) for space, is_dual in sources[-1]])
+        sources.append([(u.spanned(u.conjugate().rows, u.twist), dual) for u, dual in sources[-1]])
     if claim.swap and not qubits:
         targets.append(targets[0][::-1])
     elif claim.swap and width == 2:  # local Cliffords include the Hadamards anyway
@@ -84,21 +74,15 @@ def cases(claim: Claim, field: Field) -> list[Case]:
     return [Case(a, b, width) for b in targets for a in sources]
 
 
-def _conjugated(space: Space) -> Space:
-    """As a code in its own right, on which the scalars act afterwards."""
-    return space.spanned(conjugate(space).rows, space.twist)
-
-
 def _linear(side: Sequence[Given], notion: str, width: int, field: Field) -> list[Given]:
     if side[0].role == "table":
         # An affine bijection of the graphs changes the rows of the matrix with the columns
         # (1, x, F(x)). An extended affine one also changes those of (1, x) among themselves.
         [(_, values)] = side
-        n, one = len(values), np.ones((1, len(values)), np.int64)
-        x, y = (
-            v >> np.arange(int(v.max()).bit_length())[:, None] & 1 for v in (np.arange(n), values)
-        )
-        matrices = [np.vstack([one, x, y]), np.vstack([one, x])][: 1 + (notion == "ea")]
+        graph = np.arange(len(values)), values
+        x, y = (v >> np.arange(int(v.max()).bit_length())[:, None] & 1 for v in graph)
+        inputs = np.vstack([np.ones_like(values), x])
+        matrices = [np.vstack([inputs, y]), inputs][: 1 + (notion == "ea")]
     elif side[0].role == "stabiliser":
         # A qubit becomes (x, z), or (x, z, x + z), whose six orders are its six Cliffords. The
         # further codes say which coordinates belong to one qubit, and which of them is x if that
@@ -116,12 +100,13 @@ def _linear(side: Sequence[Given], notion: str, width: int, field: Field) -> lis
 
 
 def _code(field: Field, given: Given, modulus: int) -> Code:
+    """A code is held by its dual if that is smaller: a witness carries both or neither."""
     is_check, rows = given.role == "check", given.entries.astype(field.dtype)
     space = Space(field, rows[:0], [], 0, modulus).spanned(rows, -1 if is_check else 1)
     is_dual = 2 * (space.n - space.k if is_check else space.k) > space.n
     if is_dual != is_check:
-        space = space.spanned(dual(space).rows, -space.twist)
-    return Code(space, is_dual)
+        space = space.spanned(space.dual().rows, -space.twist)
+    return space, is_dual
 
 
 def digest(claim: Claim, first: Case) -> str:

@@ -30,10 +30,7 @@ class Images:
             self.count += len(images)
             for j, variable in self.of[i].items():
                 self.onto[j].append(variable)
-
-    def groups(self) -> list[list[int]]:
-        """Exactly one variable of each is true."""
-        return [list(row.values()) for row in self.of] + self.onto
+        self.groups = [list(row.values()) for row in self.of] + self.onto  # one true in each
 
     def divisibility(self, given: object) -> list[list[int]]:
         """Column `tail` of A combines the columns `heads`, so its image combines their images.
@@ -52,17 +49,14 @@ class Images:
         field.meter.hold(4 * len(items(choices)) * (len(heads) + len(options)))
         for choice in choices:
             chosen = numbers(choice, n, length=len(heads)).tolist()
-            field.meter.spend(_PYTHON * len(options), a.k * (len(heads) + len(options)))
-            columns = b.rows[:, chosen + list(options)]
-            if a.twist:
-                rows, pivots = field.eliminate(columns, range(len(heads)))
-                misfits = rows[len(pivots) :, len(heads) :]
-            else:
-                misfits = columns[:, len(heads) :] != field.product(
-                    columns[:, : len(heads)], factors
-                )
             if any(j not in self.of[i] for i, j in zip(heads, chosen, strict=True)):
                 raise Refused("a clause speaks of an image that is ruled out already")
+            field.meter.spend(_PYTHON * len(options), a.k * (len(heads) + len(options)))
+            if a.twist:
+                rows, pivots = field.eliminate(b.rows[:, chosen + list(options)], range(len(heads)))
+                misfits = rows[len(pivots) :, len(heads) :]
+            else:
+                misfits = b.rows[:, list(options)] != field.product(b.rows[:, chosen], factors)
             fits = zip(options.values(), ~np.asarray(misfits.any(axis=0)), strict=True)
             premises = [-self.of[i][j] for i, j in zip(heads, chosen, strict=True)]
             clauses.append(premises + [variable for variable, fit in fits if fit])
@@ -77,10 +71,10 @@ class _Propagation:
         self.true: set[int] = set()
         self.watching: defaultdict[int, list[list[int]]] = defaultdict(list)
         self.rivals: defaultdict[int, list[list[int]]] = defaultdict(list)
-        for group in images.groups():
+        for group in images.groups:
             for variable in group:
                 self.rivals[variable].append(group)
-        for group in images.groups():
+        for group in images.groups:
             self.add(group)
 
     def add(self, clause: list[int]) -> None:

@@ -1,23 +1,70 @@
-"""One case of a claim: the spaces and relations of both sides, and colours that a witness keeps."""
+"""One case of a claim: the spaces and relations of both sides, and colours that a witness keeps.
+
+The coordinates of A are numbered 0 to n − 1, and those of B follow. A relation takes such colours,
+and gives each coordinate a profile: a row of numbers that equals the row of its image.
+"""
 
 import numpy as np
 
+from equivsolve.checker import relations
 from equivsolve.checker.claim import Case, Claim
-from equivsolve.checker.guards import Array, Differ, Refused, damaged, items, number, numbers
-from equivsolve.checker.relations import (
-    Pairs,
-    Sets,
-    coefficients,
-    equal_columns,
-    numbered,
-    projector,
-    summands,
-)
-from equivsolve.checker.spaces import BINARY, UNARY, Space
-from equivsolve.checker.words import light_words
+from equivsolve.checker.guards import Array, Differ, Meter, Refused, damaged, items, number, numbers
+from equivsolve.checker.spaces import Space
 
-_CLASSES = {"columns": equal_columns, "summands": summands}
+_UNARY = {"dual": Space.dual, "conjugate": Space.conjugate}
+_BINARY = {"product": Space.product, "sum": Space.sum, "hull": Space.hull}
+_CLASSES = {"columns": relations.equal_columns, "summands": relations.summands}
 _SORTING = 8  # the work of a profile, for each entry of its relation
+
+
+def numbered(rows: Array) -> Array:
+    """Labels for the rows. The halves are A's and B's, and must hold the same rows."""
+    found = relations.labels(rows)
+    mine, theirs = np.sort(found.reshape(2, -1))
+    if (mine != theirs).any():
+        raise Differ
+    return found
+
+
+class Sets:
+    """A list of sets on each side, as rows of truth values. A witness carries one onto the other.
+
+    The profile of a set is the colours in it. That of a coordinate is the profiles of its sets.
+    """
+
+    def __init__(self, meter: Meter, a: Array, b: Array) -> None:
+        if len(a) != len(b):
+            raise Differ
+        meter.spend(8 * a.size, 2 * a.size)
+        self.sides = a, b
+        self._members, self._holders = _positions(a, b), _positions(a.T, b.T)
+        self.size = self._members.size + self._holders.size + 40 * len(a)
+
+    def profiles(self, colours: Array) -> Array:
+        kinds = numbered(np.sort(np.append(colours, np.int32(-1))[self._members], axis=1))
+        return np.sort(np.append(kinds, np.int32(-1))[self._holders], axis=1)
+
+
+def _positions(a: Array, b: Array) -> Array:
+    """Where each row is true, with B's columns numbered after A's. Short rows are filled by −1."""
+    both = np.vstack([a, b])
+    counts, columns = both.sum(axis=1), np.flatnonzero(both) % both.shape[1]
+    table = np.full((len(both), counts.max()), -1)
+    columns[counts[: len(a)].sum() :] += a.shape[1]
+    table[np.arange(table.shape[1]) < counts[:, None]] = columns
+    return table
+
+
+class Pairs:
+    """An n × n matrix on each side, whose entry (i, j) a witness takes to (π(i), π(j))."""
+
+    def __init__(self, a: Array, b: Array) -> None:
+        self._labels = 2 * np.array([a, b], np.int64) + np.eye(len(a), dtype=np.int64)
+        self.size = self._labels.size
+
+    def profiles(self, colours: Array) -> Array:
+        keys = self._labels * len(colours) + colours.reshape(2, 1, -1)
+        return np.sort(keys.reshape(len(colours), -1), axis=1)
 
 
 class Comparison:
@@ -29,9 +76,8 @@ class Comparison:
             if (a.n, a.k, a_is_dual) != (b.n, b.k, b_is_dual):
                 raise Differ
             self.spaces.append((a, b))
-        self.codes, self.n = self.spaces[:], self.spaces[0][0].n
-        self.field = self.spaces[0][0].field
-        self.meter = self.field.meter
+        self.codes, first = self.spaces[:], self.spaces[0][0]
+        self.n, self.field, self.meter = first.n, first.field, first.field.meter
         self.relations: dict[tuple[object, ...], list[Sets] | list[Pairs]] = {}
         self.spans = [self.codes]
         # A position and its image lie in corresponding blocks.
@@ -57,50 +103,47 @@ class Comparison:
     def take(self, step: object) -> None:
         """Do one and the same thing on both sides."""
         match step:
-            case [str(rule), u] if rule in UNARY:
-                self._derived(*map(UNARY[rule], self.space(u)))
-            case [str(rule), u, v] if rule in BINARY:
-                self._derived(*map(BINARY[rule], self.space(u), self.space(v)))
+            case [str(rule), u] if rule in _UNARY:
+                self._derived(*map(_UNARY[rule], self.space(u)))
+            case [str(rule), u, v] if rule in _BINARY:
+                self._derived(*map(_BINARY[rule], self.space(u), self.space(v)))
             case [str(rule), u] if rule in _CLASSES:
                 a, b = map(_CLASSES[rule], self.space(u))
                 self._relate((rule, u), [Sets(self.meter, a, b)] if len(a) or len(b) else [])
             case ["words", u, weight]:
                 weight = number(weight, self.n + 1)
-                mine, theirs = (list(light_words(space, weight)) for space in self.space(u))
+                mine, theirs = (list(relations.light_words(x, weight)) for x in self.space(u))
                 if len(mine) != len(theirs):
                     raise Differ
                 lists = zip(mine, theirs, strict=True)
                 self._relate(("words", u), [Sets(self.meter, a, b) for a, b in lists])
             case ["pairs", u] if ("words", number(u, len(self.spaces))) in self.relations:
                 # How many of those words hold both i and j.
-                counts = np.zeros(self._square())
+                self.meter.spend(0, 2 * self.n * self.n)
+                counts = np.zeros((2, self.n, self.n))
                 for sets in self.relations["words", u]:
                     assert isinstance(sets, Sets)
                     self.meter.spend(sets.sides[0].size * self.n // 8 + counts.size)
                     counts += [rows.T @ rows for rows in np.array(sets.sides, float)]
                 self._relate(("pairs", u), [Pairs(*counts)])
             case ["projector", u, v]:
-                a, b = map(projector, self.space(u), self.space(v))
+                a, b = map(relations.projector, self.space(u), self.space(v))
                 self._relate(("projector", u, v), [Pairs(a, b)])
             case ["span", u]:
                 self.spans.append([self.space(u)])
             case _:
                 raise damaged(step, "a step")
 
-    def _square(self) -> tuple[int, int, int]:
-        self.meter.spend(0, 2 * self.n * self.n)
-        return 2, self.n, self.n
-
     def _derived(self, a: Space, b: Space) -> None:
         if a.k != b.k:
             raise Differ
+        self.meter.hold(a.rows.size + sum(space.rows.size for space, _ in self.spaces))
         self.spaces.append((a, b))
-        self.meter.hold(sum(space.rows.size for space, _ in self.spaces))
 
-    def _relate(self, name: tuple[object, ...], relations: list[Sets] | list[Pairs]) -> None:
-        self.relations.pop(name, None)
-        self.relations[name] = relations
-        self.meter.hold(sum(one.size for some in self.relations.values() for one in some))
+    def _relate(self, name: tuple[object, ...], new: list[Sets] | list[Pairs]) -> None:
+        after = self.relations | {name: new}  # so that a refused step leaves nothing behind
+        self.meter.hold(sum(one.size for some in after.values() for one in some))
+        self.relations = after
 
     def refined(self, colours: Array) -> Array:
         """Split the colours by their profiles until none splits."""
@@ -121,8 +164,8 @@ class Comparison:
         fixed = np.flatnonzero(np.bincount(mine)[mine] == 1)
         images = np.argsort(theirs)[np.searchsorted(np.sort(theirs), mine[fixed])]
         self.meter.spend(2000 * self.n)
-        a = coefficients([space for space, _ in spaces], fixed.tolist())
-        b = coefficients([space for _, space in spaces], images.tolist())
+        a = relations.coefficients([space for space, _ in spaces], fixed.tolist())
+        b = relations.coefficients([space for _, space in spaces], images.tolist())
         if a.shape != b.shape:
             raise Differ
         return self._split(colours, np.vstack([a, b]))

@@ -1,7 +1,4 @@
-"""GF(q) and Gaussian elimination.
-
-The base-p digits of an element are its coefficients modulo the Conway polynomial.
-"""
+"""GF(q), and elimination. An element's base-p digits are its coefficients modulo `polynomial`."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,7 +9,7 @@ from equivsolve.checker.guards import Array, Meter
 
 
 class Field:
-    """`polynomial` runs from the constant term up. By default galois supplies it."""
+    """`polynomial` is Conway's, from the constant term up. By default galois supplies it."""
 
     def __init__(self, q: int, meter: Meter, polynomial: Sequence[int] | None = None) -> None:
         self.q, self.meter = q, meter
@@ -55,6 +52,11 @@ class Field:
             result = self.times(result, a) if exponent & 1 else result
             a, exponent = self.times(a, a), exponent >> 1
         return result
+
+    def normalised(self, matrix: Array) -> Array:
+        """Each column divided by its first non-zero entry."""
+        leads = matrix[(matrix != 0).argmax(axis=0), np.arange(matrix.shape[1])]
+        return self.times(matrix, self.power(leads, -1))
 
     def product(self, a: Array, b: Array) -> Array:
         size = len(a) * b.shape[1]

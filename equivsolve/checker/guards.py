@@ -1,7 +1,8 @@
 """What stands between an untrusted file and the rules: checked numbers, and bounded work."""
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,15 @@ class Meter:
         if self.spent + work + entries > self.limit:
             raise TooMuch(f"it needs more than {self.limit:,} steps of work")
         self.spent += work + entries + _CALL
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """A refusal from within says where in the file it arose."""
+    try:
+        yield
+    except Refused as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
 def damaged(value: object, wanted: str) -> Refused:

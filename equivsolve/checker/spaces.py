@@ -4,7 +4,7 @@ A space of twist t moves by y[π(i)] = s[i]^t·x[i]. A code has twist 1. Twists 
 if the notion has scalars, and modulo 1 if not.
 """
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
 
 import numpy as np
 
@@ -12,77 +12,63 @@ from equivsolve.checker.field import Field
 from equivsolve.checker.guards import Array, Refused
 
 
-@dataclass(frozen=True)
 class Space:
     """`rows` is a basis, and its columns at `pivots` are the identity matrix."""
 
-    field: Field
-    rows: Array
-    pivots: list[int]
-    twist: int
-    modulus: int
+    def __init__(self, field: Field, rows: Array, pivots: list[int], twist: int, modulus: int):
+        self.field, self.rows, self.pivots = field, rows, pivots
+        self.twist, self.modulus = twist % modulus, modulus
+        self.k, self.n = map(int, rows.shape)
 
-    @property
-    def n(self) -> int:
-        return int(self.rows.shape[1])
-
-    @property
-    def k(self) -> int:
-        return len(self.rows)
-
-    def spanned(self, matrix: Array, twist: int) -> "Space":
+    def spanned(self, matrix: Array, twist: int) -> Space:
         """Another space over the same field, in reduced row echelon form."""
         rows, pivots = self.field.eliminate(matrix, range(matrix.shape[1]))
-        return Space(self.field, rows[: len(pivots)], pivots, twist % self.modulus, self.modulus)
+        basis = rows[: len(pivots)].copy()  # a view would keep the zero rows in memory, unmetered
+        return Space(self.field, basis, pivots, twist, self.modulus)
 
     def holds(self, words: Array) -> Array:
         """For each word, whether it lies in the space."""
         rebuilt = self.field.product(words[:, self.pivots], self.rows)
         return np.asarray((rebuilt == words).all(axis=1))
 
+    def dual(self) -> Space:
+        """Scaling x by s^t and y by s^−t keeps x·y."""
+        self.field.meter.spend(0, (self.n - self.k) * self.n)
+        free = sorted(set(range(self.n)) - set(self.pivots))
+        rows = np.zeros((len(free), self.n), self.field.dtype)
+        rows[np.arange(len(free)), free] = 1
+        rows[:, self.pivots] = self.field.negative(self.rows[:, free].T)
+        return Space(self.field, rows, free, -self.twist, self.modulus)
 
-def dual(u: Space) -> Space:
-    """Scaling x by s^t and y by s^−t keeps x·y."""
-    u.field.meter.spend(0, (u.n - u.k) * u.n)
-    free = sorted(set(range(u.n)) - set(u.pivots))
-    rows = np.zeros((len(free), u.n), u.field.dtype)
-    rows[np.arange(len(free)), free] = 1
-    rows[:, u.pivots] = u.field.negative(u.rows[:, free].T)
-    return Space(u.field, rows, free, -u.twist % u.modulus, u.modulus)
+    def conjugate(self) -> Space:
+        """x ↦ x^p is additive, and (s^t·x)^p = s^(tp)·x^p."""
+        self.field.meter.spend(64 * self.rows.size, self.rows.size)
+        rows = self.field.power(self.rows, self.field.p)
+        return Space(self.field, rows, self.pivots, self.twist * self.field.p, self.modulus)
 
+    def product(self, other: Space) -> Space:
+        """The span of the entrywise products, whose scalars multiply too."""
+        self.field.meter.spend(0, self.k * other.k * self.n)
+        rows = self.field.times(self.rows[:, None], other.rows).reshape(-1, self.n)
+        return self.spanned(rows, self.twist + other.twist)
 
-def conjugate(u: Space) -> Space:
-    """x ↦ x^p is additive, and (s^t·x)^p = s^(tp)·x^p."""
-    u.field.meter.spend(64 * u.rows.size, u.rows.size)
-    return replace(u, rows=u.field.power(u.rows, u.field.p), twist=u.twist * u.field.p % u.modulus)
+    def sum(self, other: Space) -> Space:
+        """A witness acts on a sum only if it acts on both parts by one map."""
+        if self.twist != other.twist:
+            raise Refused("it adds two spaces that the scalars move differently")
+        return self.spanned(np.vstack([self.rows, other.rows]), self.twist)
 
+    def paired(self, other: Space) -> tuple[Array, list[int]]:
+        """A basis whose word r has inner product 1 with other.rows[pivots[r]], and 0 with the rows
+        at the other pivots. The words that follow those are orthogonal to all of `other`.
+        """
+        if (self.twist + other.twist) % self.modulus:  # then they do not cancel in x·y
+            raise Refused("it uses an inner product that the scalars do not keep")
+        gram = self.field.product(self.rows, other.rows.T)
+        rows, pivots = self.field.eliminate(np.hstack([gram, self.rows]), range(other.k))
+        return rows[:, other.k :], pivots
 
-def product(u: Space, v: Space) -> Space:
-    """The span of the entrywise products, whose scalars multiply too."""
-    u.field.meter.spend(0, u.k * v.k * u.n)
-    rows = u.field.times(u.rows[:, None], v.rows).reshape(-1, u.n)
-    return u.spanned(rows, u.twist + v.twist)
-
-
-def total(u: Space, v: Space) -> Space:
-    """A witness acts on u + v only if it acts on both by one map."""
-    if u.twist != v.twist:
-        raise Refused("it adds two spaces that the scalars move differently")
-    return u.spanned(np.vstack([u.rows, v.rows]), u.twist)
-
-
-def gram(u: Space, v: Space) -> Array:
-    """The inner products of the bases. A witness keeps x·y only if the scalars cancel in it."""
-    if (u.twist + v.twist) % u.modulus:
-        raise Refused("it uses an inner product that the scalars do not keep")
-    return u.field.product(u.rows, v.rows.T)
-
-
-def hull(u: Space, v: Space) -> Space:
-    """The words of u that are orthogonal to v. With the dual of w for v, that is u ∩ w."""
-    rows, pivots = u.field.eliminate(np.hstack([gram(u, v), u.rows]), range(v.k))
-    return u.spanned(rows[len(pivots) :, v.k :], u.twist)
-
-
-UNARY = {"dual": dual, "conjugate": conjugate}
-BINARY = {"product": product, "sum": total, "hull": hull}
+    def hull(self, other: Space) -> Space:
+        """The words orthogonal to `other`. If that is the dual of w, they are those in w."""
+        rows, pivots = self.paired(other)
+        return self.spanned(rows[len(pivots) :], self.twist)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from equivsolve.checker.check import orbit
 from equivsolve.checker.comparison import Comparison
 from equivsolve.checker.guards import Array, Differ
-from equivsolve.checker.tree import orbit
 from equivsolve.proving.symmetry import Symmetry
 
 _WORTH_A_GROUP = 3 * 10**7  # work that the remaining images must promise before it is computed

@@ -41,7 +41,7 @@ def by_clauses(sides: Comparison, colours: Array) -> list[Any] | None:
         for j in targets:
             formula.at_most_one([variable for variable in images.onto[j] if variable in mentioned])
         if formula.solve():
-            for group in images.groups():
+            for group in images.groups:
                 formula.one_of(group)
         while formula.solve():
             true = {literal for literal in solver.get_model() if literal > 0}

@@ -6,8 +6,8 @@ from typing import Any
 
 from equivsolve.checker.comparison import Comparison
 from equivsolve.checker.guards import TooMuch
+from equivsolve.checker.relations import light_words, listing_work, reach, systematic_forms
 from equivsolve.checker.spaces import Space
-from equivsolve.checker.words import light_words, listing_work, reach, systematic_forms
 
 Step = list[Any]
 

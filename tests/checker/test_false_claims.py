@@ -1,6 +1,7 @@
 """Nothing makes the checker accept a certificate for a pair that is equivalent."""
 
 import copy
+import tracemalloc
 from collections import Counter
 from functools import cache
 
@@ -11,9 +12,10 @@ from proofs import aimed, proved, random_demands, refusal
 from proofs import comparison as proofs_comparison
 
 from equivsolve import Code, instances, read_code
-from equivsolve.checker import clauses, comparison, spaces
+from equivsolve.checker import clauses, comparison, guards, relations
 from equivsolve.checker.check import check
 from equivsolve.checker.guards import Refused, TooMuch
+from equivsolve.checker.spaces import Space
 from equivsolve.proving import branching, steps, symmetry, writing
 from equivsolve.proving.claims import claim_of
 
@@ -129,13 +131,13 @@ def golay():
 
 
 def test_a_writer_that_drops_a_word(monkeypatch):
-    claim, complete = claim_of([golay()]), comparison.light_words
+    claim, complete = claim_of([golay()]), relations.light_words
     rows = golay()[0].generator_matrix()
 
     def dropping(space, weight):
         return [words[int(np.array_equal(space.rows, rows)) :] for words in complete(space, weight)]
 
-    assert "do not differ" in planted(monkeypatch, claim, [(comparison, "light_words", dropping)])
+    assert "do not differ" in planted(monkeypatch, claim, [(relations, "light_words", dropping)])
 
 
 def test_a_writer_with_a_false_automorphism(monkeypatch):
@@ -152,8 +154,9 @@ def test_a_writer_with_a_false_automorphism(monkeypatch):
 
 def test_a_writer_that_takes_a_hull_under_scalars(monkeypatch):
     pair = Code.from_generator([[1, 2]], 5), Code.from_generator([[1, 1]], 5)
+    paired = Space.paired
     faults = [
-        (spaces, "gram", lambda u, v: u.field.product(u.rows, v.rows.T)),
+        (Space, "paired", lambda u, v: paired(u, v.spanned(v.rows, -u.twist))),
         (steps.Steps, "_forms", lambda self, u, effort: self._derive("hull", u, u)),
     ]
     assert "scalars do not keep" in planted(monkeypatch, claim_of([pair], "monomial"), faults)
@@ -187,6 +190,39 @@ def test_no_list_of_coordinates_is_longer_than_the_codes(node):
     assert "at most 3 coordinates" in refusal(
         claim_of([(code, code)]), [{"steps": [], "tree": [node]}]
     )
+
+
+def test_a_small_space_does_not_keep_the_large_matrix_that_it_came_from():
+    n, code = 40, Code.from_generator([[0] * 40], 3)
+    sides = proofs_comparison(claim_of([(code, code)]))
+    sides.take(["dual", 0])
+    tracemalloc.start()
+    try:
+        sides.take(["product", 1, 1])
+        kept, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert kept < n**3
+
+
+@pytest.mark.parametrize("step", [["dual", 0], ["words", 0, 8]])
+def test_a_step_that_is_too_large_leaves_nothing_behind(step, monkeypatch):
+    """The writer goes on after one, and must not lean on what its proof leaves out."""
+    sides = proofs_comparison(claim_of([golay()]))
+    for earlier in [["dual", 0]] * 3 + [["projector", 0, 0]]:
+        sides.take(earlier)
+    before = sides.spaces[:], dict(sides.relations)
+    total = 4 * 12 * 24 if step[0] == "dual" else 2 * 759 * 24
+    monkeypatch.setattr(guards, "MOST_ENTRIES", total)
+    with pytest.raises(TooMuch):
+        sides.take(step)
+    assert (sides.spaces, sides.relations) == before
+
+
+def test_a_case_has_a_tree_even_if_its_steps_refute_it():
+    claim = claim_of([(Code.from_generator([[1, 1]]), Code.from_generator([[0, 0]]))])
+    assert refusal(claim, [{"steps": [], "tree": [None]}]) is None
+    assert "damaged" in refusal(claim, [{"steps": []}])
 
 
 def propagation(n):

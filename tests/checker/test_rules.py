@@ -14,16 +14,16 @@ from proofs import comparison, field, random_demands, refusal
 import equivsolve.checker
 from equivsolve import Code
 from equivsolve.algebra.field import field_of
-from equivsolve.checker import spaces
 from equivsolve.checker.clauses import Images
 from equivsolve.checker.field import Field
 from equivsolve.checker.guards import Differ, Meter, Refused
-from equivsolve.checker.words import light_words
+from equivsolve.checker.relations import light_words
+from equivsolve.checker.spaces import Space
 from equivsolve.proving.claims import claim_of
 
 
 def space_of(q, matrix):
-    empty = spaces.Space(field(q), matrix[:0], [], 0, 1)
+    empty = Space(field(q), matrix[:0], [], 0, 1)
     return empty.spanned(matrix.astype(empty.field.dtype), 0)
 
 
@@ -38,7 +38,7 @@ def test_the_checker_imports_only_numpy_galois_and_itself():
             if isinstance(node, ast.Import):
                 found |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
-                found.add("." * node.level + (node.module or ""))
+                found |= {f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names}
     others = {name.split(".")[0] for name in found if not name.startswith("equivsolve.checker.")}
     assert others - sys.stdlib_module_names == {"numpy", "galois"}
 
@@ -69,16 +69,16 @@ def test_derived_spaces(q):
         u, v = space_of(q, matrix), space_of(q, small_matrix(rng, q, n))
         assert words_of(u) == set(map(tuple, all_words(q, matrix).tolist()))
         every = product(range(q), repeat=n)
-        assert words_of(spaces.dual(u)) == {x for x in every if orthogonal(x, u)}
-        assert words_of(spaces.hull(u, v)) == {x for x in words_of(u) if orthogonal(x, v)}
-        assert words_of(spaces.hull(u, spaces.dual(v))) == words_of(u) & words_of(v)
+        assert words_of(u.dual()) == {x for x in every if orthogonal(x, u)}
+        assert words_of(u.hull(v)) == {x for x in words_of(u) if orthogonal(x, v)}
+        assert words_of(u.hull(v.dual())) == words_of(u) & words_of(v)
         powers = {tuple(f.power(np.array(x), f.p).tolist()) for x in words_of(u)}
-        assert words_of(spaces.conjugate(u)) == powers
+        assert words_of(u.conjugate()) == powers
         x, y = all_words(q, u.rows)[:, None], all_words(q, v.rows[:3])
         w = space_of(q, v.rows[:3])
-        assert words_of(spaces.total(u, w)) == set(map(tuple, f.add(x, y).reshape(-1, n).tolist()))
+        assert words_of(u.sum(w)) == set(map(tuple, f.add(x, y).reshape(-1, n).tolist()))
         products = space_of(q, f.multiply(x, y).reshape(-1, n))
-        assert words_of(spaces.product(u, w)) == words_of(products)
+        assert words_of(u.product(w)) == words_of(products)
 
 
 @pytest.mark.parametrize(("q", "n", "k"), [(2, 18, 8), (2, 70, 7), (3, 11, 5), (4, 9, 4)])
