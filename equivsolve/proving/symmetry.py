@@ -13,14 +13,12 @@ from equivsolve.checker.guards import Array
 from equivsolve.code import Code
 from equivsolve.questions.finding import Finder
 from equivsolve.questions.problem import Problem, make_engine
-
-_SPARE = 6  # random members beyond the number of generators, so that they seldom miss a coset
+from equivsolve.symmetry.orbits import SPARE, stabiliser
 
 
 class Symmetry:
     def __init__(self, sides: Comparison, case: Case) -> None:
         self._sides, self._case = sides, case
-        self._random = np.random.default_rng(0)
         self._stabilisers: dict[tuple[int, ...], list[Array]] = {}
 
     @cached_property
@@ -46,32 +44,15 @@ class Symmetry:
     def fixing(self, points: tuple[int, ...]) -> list[Array]:
         """Members of the stabiliser of these points, which nearly always generate it."""
         if points not in self._stabilisers:
-            if points:
-                found = self._stabiliser(self.fixing(points[:-1]), points[-1])
-            else:
+            if not points:
                 self._finder.order()
                 found = [np.asarray(g) for g in self._finder.generators()]
+            else:
+                found, point = self.fixing(points[:-1]), points[-1]
+                if any(g[point] != point for g in found):
+                    found = list(stabiliser(np.array(found), point, len(self.fixing(())) + SPARE))
             self._stabilisers[points] = found
         return self._stabilisers[points]
-
-    def _stabiliser(self, generators: list[Array], point: int) -> list[Array]:
-        """Random products, each followed by a map that brings the point back."""
-        identity = np.arange(self._sides.n)
-        leading, queue = {point: identity}, [point]
-        for reached in queue:
-            for g in generators:
-                if (image := int(g[reached])) not in leading:
-                    leading[image] = g[leading[reached]]
-                    queue.append(image)
-        if len(queue) == 1:
-            return generators
-        found, walker = {}, identity
-        for _ in range(max(len(generators), len(self.fixing(())) + _SPARE)):
-            for index in self._random.permutation(2 * len(generators)) // 2:
-                walker = generators[index][walker] if self._random.random() < 0.5 else walker
-            member = np.argsort(leading[int(walker[point])])[walker]
-            found[member.tobytes()] = member
-        return [g for g in found.values() if (g != identity).any()]
 
     def written(self, g: Array) -> list[Any]:
         """With its scalars, as a certificate gives it."""
