@@ -24,6 +24,7 @@ from equivsolve.runtime.limits import phase
 from equivsolve.stabiliser import StabiliserCode
 from equivsolve.subjects.kinds import (
     Subject,
+    check_notion,
     check_one_kind,
     described,
     digest,
@@ -72,7 +73,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--swap",
         action="store_true",
-        help="the witness takes A to B2, A2 to B; or it has a Hadamard on all qubits",
+        help="the witness takes A to B2, A2 to B; or it has a Hadamard on all qubits. "
+        "A saved result may do so, and a certificate must rule it out",
     )
     parser.add_argument(
         "--notion",
@@ -134,13 +136,9 @@ def _check(
 ) -> tuple[bool, str, bool | None]:
     """Whether the witness holds, why, and whether it was saved for these codes."""
     sources = [(args.a, args.b), *args.also]
-    if isinstance(saved, Claim):  # it says how its files were read
-        args.notion = args.notion or saved.notion
-        args.swap = saved.swapped
-    args.notion = args.notion or (Notion.LOCAL_CLIFFORD if args.cliffords else None)
-    firsts = load_subjects(args, [a for a, _ in sources], "a")
-    seconds = load_subjects(args, [b for _, b in sources], "b")
-    check_one_kind(firsts + seconds)
+    if isinstance(saved, Claim) and saved.swapped and args.expect and args.notion and not args.swap:
+        return False, "it needs a swap; give --swap if that is meant", None
+    firsts, seconds = _subjects(args, saved, sources)
     is_classical = isinstance(firsts[0], Code)
     if not is_classical and args.criterion != "lexicographic":
         raise InputError(f"--criterion {args.criterion} is for classical codes")
@@ -168,7 +166,33 @@ def _check(
     if not _meets_demands(args, claim.witness.permutation):
         return False, "it is a map between them, but breaks the side constraints", same_codes
     carried = " and ".join(f"{first} onto {second}" for first, second in names)
+    if claim.swapped and set(claim.witness.cliffords or ()) == {HADAMARD}:
+        carried += ", with a Hadamard on all qubits"
     return True, f"it carries {carried}, by {_criterion(args.criterion, firsts)}", same_codes
+
+
+def _subjects(
+    args: argparse.Namespace, saved: Claim | tuple[str, str], sources: list[tuple[str, str]]
+) -> tuple[list[Subject], list[Subject]]:
+    """Read both sides. A saved result supplies the notion and the swap, which bear on that."""
+    advice = ""
+    if isinstance(saved, Claim):
+        args.swap = args.swap or saved.swapped
+        if saved.notion and not args.notion:
+            args.notion = saved.notion
+            if saved.notion is not Notion.PERMUTATION:
+                advice = f" (the result is for --notion {saved.notion})"
+    elif args.cliffords and not args.notion:
+        args.notion = Notion.LOCAL_CLIFFORD
+    try:
+        firsts = load_subjects(args, [a for a, _ in sources], "a")
+        seconds = load_subjects(args, [b for _, b in sources], "b")
+        check_one_kind(firsts + seconds)
+        if args.notion:
+            check_notion(firsts[0], Notion(args.notion))
+    except InputError as error:
+        raise InputError(f"{error}{advice}") from None
+    return firsts, seconds
 
 
 def _meets_demands(args: argparse.Namespace, images: tuple[int, ...]) -> bool:
@@ -206,9 +230,8 @@ def _saved(args: argparse.Namespace) -> Claim | dict[str, Any] | tuple[str, str]
         saved = parse_saved(text)
         if saved.get("format") == FORMAT:
             return saved
-        if args.swap or (args.scalars, args.frobenius, args.cliffords) != (None, None, None):
-            flags = "--scalars, --frobenius, --cliffords and --swap"
-            raise InputError(f"{flags} are for a typed permutation")
+        if (args.scalars, args.frobenius, args.cliffords) != (None, None, None):
+            raise InputError("--scalars, --frobenius and --cliffords are for a typed permutation")
         return claim_in(saved)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

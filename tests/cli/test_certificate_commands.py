@@ -80,6 +80,31 @@ def test_a_file_cannot_reverse_the_claim(run, file, proof):
     assert run("verify", a, b, "[3,2,1]", "--expect", "certificate")[0] == 1
 
 
+def test_a_saved_witness_cannot_bring_a_swap_into_a_stated_claim(run, file, proof):
+    files, stated = (file("XXI\n", "a"), file("ZZI\n", "b")), ["--expect", "witness"]
+    assert run("solve", *files, "--swap", "--output", proof)[0] == 0
+    code, out, _ = run("verify", *files, proof)
+    assert code == 0 and "with a Hadamard on all qubits" in out
+    code, out, _ = run("verify", *files, proof, *stated, "--notion", "permutation")
+    assert code == 1 and "give --swap" in out
+    assert run("verify", *files, proof, *stated, "--notion", "permutation", "--swap")[0] == 0
+    assert run("solve", files[0], files[0], "--swap", "--output", proof)[0] == 0
+    code, out, _ = run("verify", files[0], files[0], proof, "--swap")
+    assert code == 0 and "Hadamard" not in out
+
+
+def test_a_witness_is_not_of_a_notion_that_its_inputs_lack(run, file, proof):
+    tables, code = (file("0 1 0 1\n", "a"), file("1 1 1 1\n", "b")), file("1 1 0\n", "code")
+    assert run("solve", *tables, "--notion", "ccz", "--output", proof)[0] == 0
+    for arguments, cause in [
+        ((*tables, proof, "--matrix", "table", "--notion", "permutation"), "takes the notion ccz"),
+        ((code, code, "()", "--notion", "local-clifford"), "is for a stabiliser code"),
+        ((code, code, proof), "the result is for --notion ccz"),
+    ]:
+        status, _, err = run("verify", *arguments)
+        assert status == 2 and cause in err
+
+
 def test_several_codes_and_a_swap(run, file, proof):
     a, b = file("1 1 0\n", "a"), file("1 0 0\n", "b")
     assert run("solve", a, b, "--also", b, a, "--certificate", proof)[0] == 1
