@@ -8,32 +8,46 @@ groups: the sum of n!/|Aut(C)| must come to exactly the number of all such codes
 import heapq
 import sys
 import time
-from itertools import islice
+from functools import cache
+from itertools import combinations, islice
 from math import factorial, prod
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from equivsolve import Code, automorphisms, canonical
 
 A_VISIT = 30  # neighbours of one class, before the others have their turn
 
 
+@cache
+def quadruples(n):
+    return np.array(list(combinations(range(n), 4)), int).reshape(-1, 4)
+
+
 def cosets(code, group):
-    """A syndrome from each orbit of the group. Short orbits come first: they lead to rare codes."""
-    rows, size = code.generator_matrix(), 2**code.k
-    pivots, bits = rows.argmax(axis=1), 2 ** np.arange(code.k)
-    syndromes, moved = bits @ rows, [np.arange(size)]
-    for generator in group.generators:  # it acts linearly on the syndromes
-        images = np.zeros(1, int)
-        for column in np.take(generator.permutation, pivots):
-            images = np.append(images, images ^ syndromes[column])
-        moved.append(images)
-    edges = np.tile(np.arange(size), len(moved)), np.concatenate(moved)
-    _, orbits = connected_components(coo_array((np.ones(len(edges[0])), edges)))
-    _, firsts, sizes = np.unique(orbits, return_index=True, return_counts=True)
-    return firsts[np.argsort(sizes, kind="stable")]
+    """Syndromes of even cosets, first one of each kind. Rare kinds lead to rare codes.
+
+    A kind is how many words of weight 4 the neighbours keep, and how many they gain. Of cosets that
+    the orbits of the group do not tell apart, only one is taken.
+    """
+    rows, size, sets = code.generator_matrix(), 2**code.k, quadruples(code.n)
+    bits, messages, salts = 2 ** np.arange(code.k), np.zeros(code.n, int), np.zeros(code.n)
+    messages[rows.argmax(axis=1)] = bits
+    for number, orbit in enumerate(group.orbits):
+        salts[list(orbit)] = number**3
+    syndromes = np.bitwise_xor.reduce((bits @ rows)[sets], axis=1)
+    even = np.flatnonzero(np.bitwise_count(np.arange(size)) % 2 == 0)
+    kinds = np.bincount(syndromes, minlength=size)[even]
+    marks = np.bincount(syndromes, salts[sets].sum(axis=1) ** 2, size)[even].astype(int)
+    for word in sets[syndromes == 0]:
+        is_kept = np.bitwise_count(even & messages[word].sum()) % 2 == 0
+        kinds += len(sets) * is_kept
+        marks += int(salts[word].sum()) * is_kept
+    chosen = np.unique(marks * 1_000_003 + kinds, return_index=True)[1]
+    chosen = chosen[np.argsort(kinds[chosen], kind="stable")]
+    _, firsts, sizes = np.unique(kinds[chosen], return_index=True, return_counts=True)
+    turns = np.arange(len(chosen)) - firsts.repeat(sizes)
+    return even[chosen[np.lexsort((sizes.repeat(sizes), turns))]]
 
 
 def neighbours(code, group):
@@ -44,7 +58,7 @@ def neighbours(code, group):
         word = np.zeros(code.n, rows.dtype)
         word[pivots] = syndrome & bits > 0
         odd = np.flatnonzero(syndrome & bits)  # the rows that are not orthogonal to the word
-        for last in (word, word ^ rows[odd[0]]) if len(odd) and len(odd) % 2 == 0 else ():
+        for last in (word, word ^ rows[odd[0]]) if len(odd) else ():
             new = rows.copy()
             new[odd] ^= rows[odd[0]]
             new[odd[0]] = last
