@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
+from equivsolve.algebra.packed import lowest_place
 from equivsolve.algebra.products import pack
 from equivsolve.levels.sparse_checks import lighter, round_cost
 from equivsolve.levels.store import CEILING, STORED, Store, Wanted, keep, new_store
@@ -106,11 +107,6 @@ def _indexed(rows: Array) -> _Checks:
 
 
 @inner_kernel
-def _lowest(bits: np.uint64) -> int:
-    return popcount((bits & (~bits + np.uint64(1))) - np.uint64(1))
-
-
-@inner_kernel
 def _needed(checks: _Checks, syndromes: Array, row: int, allowed: int) -> int:
     """How many more coordinates the word needs at least. Beyond `allowed`, any larger number.
 
@@ -127,7 +123,7 @@ def _needed(checks: _Checks, syndromes: Array, row: int, allowed: int) -> int:
     apart = 0
     for w in range(blocks):
         while syndromes[rest, w] and apart <= allowed:
-            check = 64 * wide(w) + _lowest(syndromes[rest, w])
+            check = 64 * wide(w) + lowest_place(syndromes[rest, w])
             apart += 1
             for later in range(w, blocks):
                 syndromes[rest, later] &= ~checks.neighbours[check, later]
@@ -141,7 +137,7 @@ def _tightest(checks: _Checks, syndrome: Array, banned: Array, start: int) -> tu
     for w in range(len(syndrome)):
         bits = syndrome[w]
         while bits:
-            check = 64 * w + _lowest(bits)
+            check = 64 * w + lowest_place(bits)
             bits &= bits - np.uint64(1)
             first, last = checks.starts[check], checks.starts[check + 1]
             if last - first > 4 * fewest:  # the checks are in order of weight

@@ -25,6 +25,7 @@ from equivsolve.runtime.spreading import shares, side_by_side
 
 _MOST_WORDS, _MOST_ENTRIES = 3_000_000, 200_000_000  # a larger level is too slow to count over
 _BYTES_AN_ENTRY = 12  # in the store, in the level, and in the relation made of it
+_KEEPING = 400.0  # the cost of writing one word to the store
 _PREPARING = 0.1  # the share of a listing's cost that may go to making it cheaper
 _CHEAP = 3e5  # a listing that costs less is not worth looking for a better way
 _MOSTLY_FIXED = 2e7  # one that costs less goes mostly on setting up
@@ -151,7 +152,9 @@ class Lister:
         count = shares(cost) if way.divisible(weight) else 1
         entries = min(_MOST_ENTRIES, memory() // (2 * threads() * _BYTES_AN_ENTRY))
         most = min(_MOST_WORDS, entries // weight, field.q ** min(self.space.k, 30))
-        wanted = Wanted(self.reach, weight, self.enough, most, self._classes())
+        # A level that costs more to keep than to list again may never be needed.
+        costly = int(min(most, self.enough + cost / _KEEPING))
+        wanted = Wanted(self.reach, weight, self.enough, most, self._classes(), costly)
         jobs = [partial(_share_of, way, wanted, (part, count)) for part in range(count)]
         found = side_by_side(jobs, cost)
         # Every share has all its words up to the lowest ceiling.

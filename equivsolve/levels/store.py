@@ -11,9 +11,9 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon
 from equivsolve.algebra.field import add_in_place
-from equivsolve.runtime.jit import Array, lean_kernel, wide
+from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, wide
 
-ABOVE, CEILING, ENOUGH, MOST, STORED = range(5)
+ABOVE, CEILING, ENOUGH, MOST, STORED, COSTLY = range(6)
 
 
 class Level(NamedTuple):
@@ -38,6 +38,7 @@ class Wanted(NamedTuple):
     enough: int  # heavier words are dropped once so many lighter ones are there
     most: int  # and the heaviest are dropped rather than keep more than this
     classes: Array  # see `classes_modulo`; with no columns, nothing is explained
+    costly: int = 1 << 62  # a level of more words is left for later, if there is a lighter one
 
 
 class Store(NamedTuple):
@@ -59,7 +60,7 @@ def new_store(wanted: Wanted) -> Store:
     (n, outside), dtype = wanted.classes.shape, wanted.classes.dtype
     shape = wanted.most + 2, wanted.weight  # only the pages that get words take memory
     return Store(
-        np.array([*wanted[:4], 0], np.int64),
+        np.array([*wanted[:4], 0, wanted.costly], np.int64),
         np.zeros(wanted.weight + 1, np.int64),
         np.empty(shape, np.uint16 if n <= 65_536 else np.int32),
         np.empty(shape, dtype),
@@ -111,6 +112,13 @@ def mark_outside(tables: Array, level: Level, classes: Array, scratch: Array, ou
         out[w] = is_outside(tables, level.coordinates[w], level.entries[w], classes, scratch)
 
 
+@inner_kernel
+def _is_spare(state: Array, words: int, heaviest: int) -> bool:
+    lighter = words - heaviest
+    is_costly = lighter > 0 and heaviest > state[COSTLY]
+    return bool(lighter >= state[ENOUGH] or words > state[MOST] or is_costly)
+
+
 @lean_kernel
 def keep(tables: Array, store: Store, weight: int) -> None:
     """Count the word in the first free row if it is wanted, and lower the ceiling if possible."""
@@ -125,7 +133,7 @@ def keep(tables: Array, store: Store, weight: int) -> None:
     state[STORED] += 1
     counts[weight] += 1
     counts[0] += 1
-    while counts[0] - counts[state[CEILING]] >= state[ENOUGH] or counts[0] > state[MOST]:
+    while _is_spare(state, counts[0], counts[state[CEILING]]):
         counts[0] -= counts[state[CEILING]]
         state[CEILING] -= 1
     if state[STORED] == len(weights):
