@@ -57,9 +57,9 @@ def write_collection(path, size, draw):
     return [i % len(originals) for i in order]
 
 
-def hashes(path, jobs):
+def plain(command, path, jobs):
     """Seconds, peak bytes and the lines."""
-    return timed(["canon", path, "--jobs", str(jobs)], path.with_suffix(".hashes"))
+    return timed([command, path, "--jobs", str(jobs)], path.with_suffix(".out"))
 
 
 def measure(path, jobs):
@@ -86,16 +86,28 @@ def timed(arguments, report):
     return seconds, peak, report.read_text()
 
 
-def time_canon(path, size):
-    """Random binary 12 × 24 matrices, in a native file."""
-    rows = np.random.default_rng(0).integers(ord("0"), ord("2"), (size, 12, 25), np.uint8)
-    rows[:, :, -1] = ord("\n")
-    blocks = (b"# code\n# size: 12 x 24\n" + code.tobytes() for code in rows)
+def write_matrices(path, rows):
+    """Binary 12 × 24 matrices, in a native file."""
+    lines = np.pad(rows + ord("0"), ((0, 0), (0, 0), (0, 1)), constant_values=ord("\n"))
+    blocks = (b"# code\n# size: 12 x 24\n" + code.tobytes() for code in lines)
     path.write_bytes(b"# equivsolve: 1\n" + b"".join(blocks))
-    (one, _, first), (two, peak, second) = hashes(path, 1), hashes(path, 2)
+
+
+def time_small_codes(path, size):
+    """`canon` on random codes, and `classify` on as many shuffled copies of a thousand of them."""
+    rng = np.random.default_rng(0)
+    rows = rng.integers(0, 2, (size, 12, 24), np.uint8)
+    write_matrices(path, rows)
+    (one, _, first), (two, peak, second) = (plain("canon", path, jobs) for jobs in (1, 2))
     if first != second or first.count("\n") != size:
         sys.exit("the hashes depend on the number of jobs")
     row("canon", size, len({line.split()[0] for line in first.splitlines()}), one, two, peak)
+    orders = rng.permuted(np.tile(np.arange(24), (size, 1, 1)), axis=2)
+    write_matrices(path, np.take_along_axis(rows[np.arange(size) % 1000], orders, axis=2))
+    (one, _, first), (two, peak, second) = (plain("classify", path, jobs) for jobs in (1, 2))
+    if first != second or first.count("\nclass ") != min(size, 1000):
+        sys.exit("the classes are wrong, or depend on the number of jobs")
+    row("classify", size, min(size, 1000), one, two, peak)
 
 
 def row(name, codes, classes, one, two, peak):
@@ -118,7 +130,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", metavar="COLLECTION", help=", ".join(COLLECTIONS))
     parser.add_argument("--size", type=int, help="this many codes in each collection")
-    parser.add_argument("--canon", action="store_true", help="time canon instead")
+    parser.add_argument("--canon", action="store_true", help="time large files instead")
     args = parser.parse_args()
     if unknown := set(args.names) - set(COLLECTIONS):
         parser.error(f"there is no collection {unknown.pop()}")
@@ -128,7 +140,7 @@ def main():
         path = Path(folder, "codes.txt")
         if args.canon:
             for size in [args.size] if args.size else [100_000, 1_000_000]:
-                time_canon(path, size)
+                time_small_codes(path, size)
             return
         for name in args.names or COLLECTIONS:
             size, draw = COLLECTIONS[name]
