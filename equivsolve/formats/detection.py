@@ -33,6 +33,7 @@ _GRAPHS = re.compile(r'(?:\s*+#.*+)*+[\s"]*+(?:>>graph6<<|[?-~]++[ \t"]*+(?:\n|$
 _QUANTUM_TITLE = re.compile(  # which would pass for a matrix of one row
     r"(?im)^(?= *+\[\[\d++, ?\d++(?:, ?\d++)?\]\] ++(?:quantum|stabili|qubit|css|code))"
 )
+_CODE_LINE = re.compile(r"(?m)^# code(?:: .*+| \d++)?$")
 _CONTINUED = re.compile(r"^(?:[^#%\n]*+(?<=\\)\n)++.*+", re.MULTILINE)
 
 
@@ -136,7 +137,9 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
 
         if matrices := parse_expressions(text, options.field):
             return matrices
-    if matrices := parse_qc(text, bool(options.lift) or suffix == ".qc") or parse_alist(text):
+    if (options.lift or not _lists_codes(text)) and (
+        matrices := parse_qc(text, bool(options.lift) or suffix == ".qc") or parse_alist(text)
+    ):
         return matrices
     matrices = parse_listing(text, q)
     if "=" in text and any(found.name or found.symbols for found in matrices):
@@ -145,6 +148,12 @@ def _parse_text(text: str, options: Options, suffix: str) -> list[Found]:
 
         Statements(Script(text), options.field).review(matrices)
     return matrices
+
+
+def _lists_codes(text: str) -> bool:
+    """Whether it has several `# code` lines. An alist or a table of shifts is one matrix."""
+    first = "# code" in text and _CODE_LINE.search(text)
+    return bool(first and _CODE_LINE.search(text, first.end()))
 
 
 def _parse_json(text: str, q: int | None, length: int | None) -> list[Found] | None:

@@ -62,3 +62,18 @@ def test_a_file_that_changes_between_the_two_passes(tmp_path):
     path.write_text(codes_text(CODES[:9]))
     with pytest.raises(InputError, match="changed while"):
         list(plain.pieces())
+
+
+@pytest.mark.parametrize(
+    "bodies",
+    [
+        ["5 3\n6 0\n6 5", "2 0 1 1 1\n0 3 3 0 6"],  # as a faulty alist would start
+        ["2 2\n1 1", "1 1\n1 1", "1\n2", "1\n2"],  # all the numbers of a sound one
+        ["2 1 3", "1 0"],  # as sizes and circulant shifts would start
+    ],
+)
+def test_rows_under_several_code_lines_are_no_other_format(tmp_path, bodies):
+    text = "# field: 7\n" + "".join(f"# code\n{body}\n" for body in bodies)
+    (path := tmp_path / "codes.txt").write_text(text)
+    assert len(whole := read_all(path)) == len(bodies)
+    assert summary(in_pieces(path)) == summary(whole)
