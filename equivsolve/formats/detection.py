@@ -21,6 +21,7 @@ from equivsolve.formats.lookalikes import (
     PAULI,
     is_metadata_name,
     mentions_paulis,
+    mentions_tables,
     other_format,
 )
 from equivsolve.formats.pauli_text import parse_pauli_text
@@ -105,6 +106,8 @@ def _parse_known_text(text: str, options: Options, suffix: str) -> list[Found]:
         raise InputError(cause)
     if not matrices and mentions_paulis(text):
         raise InputError(PAULI)
+    if not matrices and mentions_tables(text):
+        raise InputError("found no matrix in the file; lookup tables are read with --matrix table")
     return matrices
 
 

@@ -51,6 +51,10 @@ def mentions_paulis(text: str) -> bool:
     return bool(_PAULI_TEXT.search(text[:HEAD]))
 
 
+def mentions_tables(text: str) -> bool:
+    return is_table_name(text[:HEAD])
+
+
 def are_shifts(numbers: Array) -> bool:
     """Signed field elements would be as often negative as positive."""
     is_lopsided = numbers.max(initial=0) > 1 or 2 * (numbers < 0).sum() > numbers.size > 8

@@ -18,6 +18,9 @@ _COMMENT = re.compile(rf"/\*.*?\*/|(?:{HASH}|%|//)[^\n]*+", re.DOTALL)
 _GROUP = re.compile(r"[\[{]([^\[\]{}]*+)[\]}]")
 _NAME = re.compile(r"""(\w++)["']?(?:\[\w*+\])?\s*+:?[=:]\s*+(?:[\w.]++\(\s*+)?$""")
 _LABEL = re.compile(r"""[\s"]*+([^\W\d][\w()-]*+)"?\s*+:?[=:,;\t]""")
+_BARE_LABEL = re.compile(r"(?i) *+(?!x |[a-f\d]++ )([^\W\d][\w-]*+)(?=(?: ++\d\w*+){4,}+\s*+$)")
+_SAGE = re.compile(r"(?<=\bSBox\()[\w\s,]++(?=\))")
+_PACKED = re.compile(r"(?i)(?:0x)?(?:[\da-f]{16})++")
 _WORD = re.compile(r"""[^\s,;|&"']++""")
 _NUMBER = re.compile(
     r"(?i)\+?(?:(0x[0-9a-f]{1,16}|0b[01]{1,64})|\d{1,18}(?:\.\d*+)?(?:e\+?\d\d?)?)"
@@ -27,7 +30,9 @@ _CHANGED = re.compile(r"\s*+\)?[ \t]*+[\[*+^.]")
 
 def parse_tables(text: str) -> list[Found]:
     plain = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
-    tables = list(_bracketed(plain)) or list(_by_line(text, plain))
+    tables = list(_bracketed(_SAGE.sub(r"[\g<0>]", plain))) or list(_by_line(text, plain))
+    if not tables and any(map(_PACKED.fullmatch, _WORD.findall(plain))):
+        raise InputError("found no table; put blanks between the entries, as in 0xC 0x5 0x6 0xB")
     widths = {found.values.shape[1] for found in tables if not found.problem}
     if len(widths) > 1:
         for found in tables:
@@ -63,16 +68,22 @@ def _by_line(text: str, plain: str) -> Iterator[Found]:
             try:
                 heading.obey(*pair, number)
                 if heading.standing.get("matrix", TABLE) != TABLE:
-                    raise InputError("the file says that its rows are no lookup tables")
+                    raise InputError("the file says that its rows are a matrix, not lookup tables")
             except InputError as error:
                 raise LineError(number, error) from None
-        label = _LABEL.match(line)
+        label = _LABEL.match(line) or _bare_label(line)
         words = _WORD.findall(line[label.end() if label else 0 :])
         if _are_mostly_numbers(words) and not (len(words) == 2 and words[0].isalpha()):
             if re.search(r"[,;] *+[,;]", line.strip(" \t,;")):
                 raise LineError(number, "a cell is empty")
             yield _table(words, number, heading.name or (label[1] if label else None))
             heading = heading.following()
+
+
+def _bare_label(line: str) -> re.Match[str] | None:
+    """A name with only a blank after it must be no entry, nor the x of a row of inputs."""
+    label = _BARE_LABEL.match(line)
+    return label if label and (len(line.split()) - 1).bit_count() == 1 else None
 
 
 def _table(words: list[str], line: int, name: str | None) -> Found:

@@ -19,6 +19,8 @@ TABLES = [LookupTable(F), LookupTable(G)]
     [
         "0 1 3 4 5 6 7 2\n0 1 5 6 7 2 3 4\n",
         "Table 1\nf,0,1,3,4,5,6,7,2\n\ng: 0 1 5 6 7 2 3 4 # second\n",
+        "first 0 1 3 4 5 6 7 2\nGIFT-3  0 1 5 6 7 2 3 0x4\n",
+        f"f = SBox(0, 1, 3, 4,\n  5, 6, 7, 2)\ng = SBox({G})",
         "u8 f[8] = {0x0, 0x1, 0x3, 0x4, /* half */\n 0x5, 0x6, 0x7, 0x2};\n" + f"g = {G}",
         f'{{"name": "two", "f": {F}, "g": {G}}}',
         (Path(__file__).parents[1] / "fixtures" / "faults" / "sboxes.py.txt").read_text(),
@@ -44,7 +46,12 @@ def test_what_is_read(file, content):
         ("0,1,,2,3\n", "empty"),
         ("f = [0, 1, 3, 2][::-1]", "never evaluated"),
         ("f = [[0, 1, 3, 2], [0, 1", "cut short"),
-        ("# matrix: check\n1 1 0 0\n", "no lookup tables"),
+        ("# matrix: check\n1 1 0 0\n", "not lookup tables"),
+        ("nan 1 2 3 4 5 6 7\n", "entry 1"),
+        ("c 5 6 7 4\n", "entry 1: .*0x"),
+        ("x 0 1 2 3\nS 0 1 3 2\n", "line 1, entry 1"),
+        ("C56B90AD3EF84712\n", "blanks between"),
+        ("SBox(0, 1, 3, 2).inverse()", "never evaluated"),
         (saved(np.save, [0.5, 1]), "whole numbers"),
     ],
     ids=lambda value: repr(value)[:40],
@@ -57,3 +64,8 @@ def test_refusals(file, content, cause):
 def test_a_written_file_says_what_it_holds(file):
     path = file(codes_text(TABLES, ["f", "[1, 2]"]))
     assert read_codes(path) == TABLES and read_codes(f"{path}:[1, 2]") == TABLES[1:]
+
+
+def test_a_named_table_asks_for_its_option(file):
+    with pytest.raises(InputError, match="--matrix table"):
+        read_codes(file("u8 sbox[4] = {0x0, 0x1, 0x3, 0x2};"))
