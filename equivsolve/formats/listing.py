@@ -45,6 +45,7 @@ _COLUMNS = re.compile(r"Columns? (\d{1,9})(?: (?:through|and) (\d{1,9}))?:?$")
 _SHORT_NAME = re.compile(r"[^\W\d]\d{0,2}|alpha|omega|zeta\d*|.*\.1|Z\(.*")
 _TUPLE_OPENS = re.compile(r'<(?:\s*+(?:-?\d++|"[^"]*+")\s*+(?:,|$))*+\s*+(?=\[|$)')
 _TUPLE_CLOSES = re.compile(r"(?:(?<=\])|^)[^\[\]<>]*+>$")
+_PROMPT = re.compile(r"\s*+(?:(?:gap)?> (?:.*;)?\s*+$|sage: )")
 _PARAMETERS = re.compile(r"\s*+[\[(]++(\d{1,6}), ?(\d{1,6})(, ?\d++)?[\])]++[\s:,;\"]*+")
 
 
@@ -59,12 +60,19 @@ def parse_listing(text: str, q: int | None) -> list[Found]:
     if not reader.blocks and (near_miss := _NEAR_MISS.search(text, 0, 100_000)):
         raise not_a_row(line_at(text, near_miss.start()), near_miss[0])
     matrices = []
-    for block in reader.blocks:
+    for block in [block for block in reader.blocks if not _is_answer(block)] or reader.blocks:
         checkpoint()
         matrices += [block] if isinstance(block, Found) else matrices_of(block, q)
     if q is None:
         _settle_open_fields([found for found in matrices if found.q is None and not found.problem])
     return matrices if reader.sections or len(matrices) == 1 else paired(matrices)
+
+
+def _is_answer(block: Block | Found) -> bool:
+    """Whether this is one number that a prompt printed, such as the order of a group."""
+    if isinstance(block, Found) or block.bracketed or len(block.rows) > 1 or block.heading.line:
+        return False
+    return bool(block.above and _PROMPT.match(block.above[1]) and block.rows[0].strip().isdigit())
 
 
 def _settle_open_fields(matrices: list[Found]) -> None:

@@ -268,3 +268,16 @@ def test_reading_obeys_the_time_limit(file):
     assert read_code(path) == G2 == Code.from_generator(ROWS)
     with Budget(0).active(), pytest.raises(LimitError):
         read_code(path)
+
+
+@pytest.mark.parametrize(
+    "transcript",
+    [
+        "> C;\n[3, 2, 2] Linear Code over GF(2)\nGenerator matrix:\n[1 0 1]\n[0 1 1]\n> #C;\n4\n",
+        "gap> Length(G);\n2\ngap> Display(G);\n 1 . 1\n . 1 1\ngap> Size(S);\n10\ngap> \n",
+        "sage: G\n[1 0 1]\n[0 1 1]\nsage: G.rank()\n2\n",
+    ],
+    ids=["magma", "gap", "sage"],
+)
+def test_a_number_below_a_prompt_is_no_matrix(file, transcript):
+    assert read_code(file(transcript)) == Code.from_check(["111"], 2)
