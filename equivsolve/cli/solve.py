@@ -135,6 +135,8 @@ def _check_snippet(system: str | None, a: Subject) -> None:
     systems = SYSTEMS if isinstance(a, Code) else ["stim"] * isinstance(a, StabiliserCode)
     if system and system not in systems:
         advice = f"choose from {', '.join(systems)}" if systems else "--json has the affine map"
+        if system == "stim" and isinstance(a, Code):
+            advice += ", or give [X|Z], or Hx and Hz in one file, with --matrix stabiliser"
         raise InputError(f"there is no {system} snippet for {kind_of(a).name}; {advice}")
 
 

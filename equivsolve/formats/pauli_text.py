@@ -32,6 +32,8 @@ def pauli_matrix(
     n = n or (hint if is_sparse else None)
     rows, negative, first = parse_paulis(texts, n, places)
     remark = f"qubits count from {first}" + ", and the highest is taken as the last" * (not n)
+    if not n and is_sparse and not any(re.search(r"[IXYZ]\D?0", text) for text in texts):
+        remark += f"; if they count from 1, give --positions {max(1, rows.shape[1] // 2 - 1)}"
     remarks = () if first is None else (remark,)
     return Found(rows, role=STABILISER, negative=negative, is_settled=True, remarks=remarks)
 

@@ -200,3 +200,8 @@ def test_a_last_stabiliser_code_may_set_the_field_back(file):
     ternary, quantum = read_codes(file(text))
     assert ternary == Code.from_generator(["120"], 3)
     assert quantum.paulis() == read_code(file("XXXX\nZZZZ\n")).paulis()
+
+
+def test_an_unnamed_qubit_zero_is_remarked_on(file):
+    assert "count from 1, give --positions 10" in read_one(file("X1 X10\nZ1 Z10\n")).echo
+    assert "--positions" not in read_one(file("X0 X2\nZ0 Z2\n")).echo
