@@ -64,14 +64,14 @@ def _is_file(output: TextIO) -> bool:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say so, once, if a kernel has to be compiled."""
+    """Say so, once, if a kernel has to be compiled. Those of galois are brief, and never cached."""
     from numba.core import event
 
     said = False
 
-    def announce(_event: Any) -> None:
+    def announce(started: Any) -> None:
         nonlocal said
-        if not said:
+        if not said and started.data["dispatcher"].py_func.__module__.startswith("equivsolve."):
             said = True
             note("compiling kernels; they are cached for later runs")
 

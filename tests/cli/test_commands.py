@@ -2,9 +2,12 @@
 
 import json
 
+import numba
 import pytest
+from numba.core import event
 
 from equivsolve import Witness, read_code, verify
+from equivsolve.cli.console import announcing_compilation
 from equivsolve.instances import SUITE
 
 
@@ -157,3 +160,15 @@ def test_aut(run, files):
 def test_an_order_of_thousands_of_digits_is_printed(run, files):
     code, out, _ = run("aut", *files(2, "1" * 2000))
     assert code == 0 and len(out.splitlines()[0]) == len("order: ") + 5736
+
+
+@pytest.mark.parametrize(("module", "is_said"), [("equivsolve.algebra", True), ("galois", False)])
+def test_only_kernels_that_are_cached_are_announced(capsys, module, is_said):
+    def function():
+        return 1
+
+    function.__module__ = module
+    with announcing_compilation():
+        event.start_event("numba:compile", {"dispatcher": numba.njit(function)})
+        event.end_event("numba:compile")
+    assert ("compiling" in capsys.readouterr().err) == is_said
