@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from glob import glob
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,12 @@ def test_console_examples(page, folder):
             assert done.stdout.splitlines() == [s for s in shown.splitlines() if s not in notes], (
                 command
             )
+
+
+def test_the_command_for_each_field(folder, run):
+    commands = [line for line in blocks(ROOT / "README.md", "sh") if line.startswith("equivsolve")]
+    words = [[p for w in line.split()[1:] for p in sorted(glob(w)) or [w]] for line in commands]
+    assert [run(*arguments)[0] for arguments in words] == [1, 0, 0, 0]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

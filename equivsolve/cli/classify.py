@@ -26,7 +26,7 @@ from equivsolve.cli.outputs import check_output, overwriting
 from equivsolve.cli.supervision import supervised
 from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, codes_text, read_all
-from equivsolve.formats.files import split_source, write_atomically
+from equivsolve.formats.files import blaming, split_source, write_atomically
 from equivsolve.formats.hashes import Entry, check_hash, read_hashes
 from equivsolve.formats.pieces import plain_file
 from equivsolve.formats.reading import data_of, read_data
@@ -142,9 +142,16 @@ class _Report:
         collection.summary("read", self._all.count)
 
     def _read_catalogue(self) -> None:
-        for path in self.collection.files(self._args.against):
+        args = self._args
+        for path in self.collection.files(args.against):
+            before = len(self.catalogue)
             with self.collection.reading(path):
                 self.catalogue += self._entries(path)
+            # With hashes for another question every code would pass for new, so the run ends.
+            for entry in self.catalogue[before:]:
+                if isinstance(entry, Entry):
+                    with blaming(f"{path}: {entry.place}"):
+                        check_hash(entry.hash, Notion(args.notion), args.swap)
         self.collection.echo([entry for entry in self.catalogue if isinstance(entry, Reading)])
         self.collection.summary("the catalogue has", len(self.catalogue))
 
@@ -157,11 +164,6 @@ class _Report:
             return fitting(readings, args.notion, args.swap)
         if (entries := read_hashes(data := data_of(path), path)) is None:
             return fitting(read_data(data, path, **options), args.notion, args.swap)
-        for entry in entries:
-            try:
-                check_hash(entry.hash, Notion(args.notion), args.swap)
-            except InputError as error:
-                raise InputError(f"{path}: {entry.place}: {error}") from None
         return entries
 
     def _is_a_code(self, found: EquivalenceClass) -> bool:

@@ -114,7 +114,7 @@ class Collection:
 def add_collection_options(parser: argparse.ArgumentParser, unit: str) -> None:
     add = parser.add_argument
     add("sources", nargs="+", metavar="FILE_OR_FOLDER", help="a file may hold many codes")
-    add("--jobs", type=int, metavar="N", help="processes (default: one for each core)")
+    add("--jobs", type=int, metavar="N", help="threads and processes (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--time-limit", type=positive, metavar="S", help=f"for one {unit} (default: none)")
     add("--memory-limit", type=positive, metavar="GB", help=f"for one {unit}")

@@ -61,8 +61,9 @@ def test_classify_against_saved_hashes(run, file, flags):
     arguments = "classify", file(codes_text(new)), "--against", hashes
     code, out, _ = run(*arguments, "--json")
     assert (code, [c["entry"] for c in json.loads(out)["classes"]]) == (0, [f"{known}:2", None])
-    code, _, err = run(*arguments, "--notion", "monomial")
-    assert code == 2 and "needs v1:monomial:" in err
+    code, out, err = run(*arguments, "--notion", "monomial")
+    assert (code, out) == (2, "") and "needs v1:monomial:" in err
+    assert flags or "list of hashes" in run("canon", hashes)[2]
 
 
 @pytest.mark.parametrize("notion", ["permutation", "monomial", "semilinear"])
