@@ -64,7 +64,7 @@ class Learner:
         """The solver has a whole model, for these roots or for earlier ones."""
         self.solver, self._roots, self._accepts = solver, (source, target), accepts
         self._circuits = [Circuits(mine, theirs, solver.model.images) for mine, theirs in codes]
-        self._rounds = 0
+        self._rounds = self.proposals = 0
 
     @cached_property
     def _divisibility(self) -> Divisibility:
@@ -81,6 +81,7 @@ class Learner:
             if images is None:
                 yield cost
                 continue
+            self.proposals += 1
             permutation = np.array([images[i] for i in range(n)])
             added = sum(model.add(c) for one in self._circuits for c in one.broken(permutation))
             if added:  # there are only so many of these, and no further relation would save them

@@ -32,6 +32,8 @@ _A_VARIABLE = 12_000.0  # the cost of stating one
 # For each unit of effort that the propagators get, the solver gets this much. Learning pays when
 # the user's constraints tie distant coordinates together, and seldom otherwise.
 _CONSTRAINED_SHARE, _PLAIN_SHARE = 4.0, 0.1
+# Where learning pays, a few proposals are enough. After many, it repeats the propagators' work.
+_MANY_PROPOSALS, _LATE_SHARE = 100, 0.5
 _LEAST_LEARNING = 5e6  # less than this is not worth the setting up
 # Automorphisms are sought after so many deep failures, or so much effort right below the root.
 _FAILURES_BEFORE_SYMMETRY, _LEAST_FOR_SYMMETRY = 24, 5e6
@@ -66,6 +68,7 @@ class Search:
         self._whole: Solver | None = earlier._whole if earlier and same else None
         self._spent: float = earlier._spent if earlier else 0.0
         self._learned: float = earlier._learned if earlier else 0.0
+        self._proposals: int = earlier._proposals if earlier else 0
         self._size = model_size(source)
         self._tree: Tree | None = None
         self._searched = 0  # images of the first coordinate
@@ -86,7 +89,6 @@ class Search:
             self.decided_by = "the profiles leave one permutation, and it is no witness"
             return
         propagating, learning, symmetry = self._propagate(), self._learn(), self._seek_symmetry()
-        share = _CONSTRAINED_SHARE if question.allowed.binding else _PLAIN_SHARE
         start, sought = self._spent, 0.0
         while True:
             if sought < self._symmetry_share() * (self._spent - start):
@@ -95,7 +97,7 @@ class Search:
                 sought += cost
                 yield cost
                 continue
-            learns = self._learned + self._stating_cost() < share * self._spent
+            learns = self._learned + self._stating_cost() < self._learning_share() * self._spent
             found = next(learning if learns else propagating, None)
             if found is None:
                 return
@@ -146,6 +148,11 @@ class Search:
         if self._searched < len(images):
             self.decided_by += f", {len(images) - self._searched} of them through automorphisms"
 
+    def _learning_share(self) -> float:
+        if not self._question.allowed.binding:
+            return _PLAIN_SHARE
+        return _CONSTRAINED_SHARE if self._proposals < _MANY_PROPOSALS else _LATE_SHARE
+
     def _stating_cost(self) -> float:
         question = self._question
         if self._whole:
@@ -165,8 +172,9 @@ class Search:
                 yield 0.0
         assert self._whole, "a model that did not fit gets no further turn"
         solver = self._whole
-        for found in Learner(solver, *roots, question.codes, question.accepts).run():
-            self.decided_by = solver.name
+        learner, before = Learner(solver, *roots, question.codes, question.accepts), self._proposals
+        for found in learner.run():
+            self.decided_by, self._proposals = solver.name, before + learner.proposals
             yield found
         self.decided_by = f"{solver.name} found no solution of a model with {solver.model}"
 
