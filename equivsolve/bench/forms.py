@@ -32,7 +32,9 @@ FAMILIES: dict[str, tuple[Callable[[int], Code], Notion, int]] = {
     "doubly-even [40,20]": (lambda seed: doubly_even_code(40, seed=seed), Notion.PERMUTATION, 300),
     "ternary [12,6]": (lambda seed: random_code(12, 6, 3, seed=seed), Notion.MONOMIAL, 4000),
 }
-_RUNS, _SECONDS = 3, 1.0  # at least. The best run counts, which leaves out loading and noise
+_RUNS, _SECONDS = 3, 15.0  # at least, for a family. The best run counts, which leaves out loading
+_LISTING, _COPYING = "listing", "copying"
+Job = Callable[[], object]
 
 
 def codes_a_second(family: str, limit: float, sage: str) -> dict[str, float]:
@@ -42,36 +44,45 @@ def codes_a_second(family: str, limit: float, sage: str) -> dict[str, float]:
     stacks = stacked(codes)
     if not all(ShortForms(count, stacks, notion).hashes):
         raise RuntimeError("a code of the benchmark was left out of its batch")
-    seconds = {"equivsolve": _best(lambda: ShortForms(count, stacks, notion))}
     listing, words = _listed(stacks)
-    points = codes[0].n * (codes[0].q - 1)
-    seconds |= {peer: listing + own for peer, own in _graph_tools(words, points, limit)}
-    rates = {name: count / total for name, total in seconds.items()}
-    return rates | _sage(codes[:100], notion, limit, sage)
+    jobs: dict[str, Job] = {"equivsolve": lambda: ShortForms(count, stacks, notion)}
+    jobs[_LISTING] = listing
+    seconds = _best(jobs | dict(_graph_tools(words, codes[0].n * (codes[0].q - 1), limit)))
+    rates = {"equivsolve": count / seconds.pop("equivsolve")}
+    listed, free = seconds.pop(_LISTING), seconds.pop(_COPYING, 0.0)
+    for peer, own in seconds.items():
+        rates[peer] = count / (listed + max(0.0, own - free * (peer != "bliss")))
+    return rates | _sage(codes, notion, limit, sage)
 
 
-def _best(work: Callable[[], object]) -> float:
-    times: list[float] = []
-    while len(times) < _RUNS or sum(times) < _SECONDS:
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+def _best(jobs: dict[str, Job]) -> dict[str, float]:
+    """The least time of each job that finishes. They take turns, so all meet the same noise."""
+    times: dict[str, list[float]] = {name: [] for name in jobs}
+    ending, rounds = time.perf_counter() + _SECONDS, 0
+    while (rounds := rounds + 1) <= _RUNS or time.perf_counter() < ending:
+        for name in list(times):
+            started = time.perf_counter()
+            try:
+                jobs[name]()
+                times[name].append(time.perf_counter() - started)
+            except subprocess.TimeoutExpired:
+                del times[name]
+    return {name: min(own) for name, own in times.items()}
 
 
-def _listed(stacks: list[Stack]) -> tuple[float, list[Array]]:
-    """The time for listing, and for each code the points on each word: (coordinate, symbol)."""
+def _listed(stacks: list[Stack]) -> tuple[Job, list[Array]]:
+    """The listing, and for each code the points on each word: (coordinate, symbol)."""
     matrices, q = np.concatenate([stack.matrices for stack in stacks]), stacks[0].field.q
     n, room = matrices.shape[2], 1 << 22
     found, ends = np.empty(room, np.uint64), np.zeros(len(matrices) + 1, np.int64)
     tools = new_tables(FEW_WORDS, room), np.empty(n, np.int64), found, ends
-    seconds = _best(lambda: _list_all(q, matrices.copy(), *tools))
+    _list_all(q, matrices.copy(), *tools)
     places = np.concatenate([32 * half + np.arange(n) for half in range(q - 1)]).astype(np.uint64)
     words = np.split(found[: ends[-1], None] >> places & 1 > 0, ends[1:-1])
     if q == 3:  # each word has a negative, and a further one joins the two points of a coordinate
         pairs = np.tile(np.eye(n, dtype=bool), 2)
         words = [np.vstack([pairs, each, np.roll(each, n, axis=1)]) for each in words]
-    return seconds, words
+    return lambda: _list_all(q, matrices.copy(), *tools), words
 
 
 @lean_kernel
@@ -85,26 +96,25 @@ def _list_all(
         ends[c + 1] = ends[c] + packed_levels(q, matrices.shape[2], rows, tables, found[ends[c] :])
 
 
-def _graph_tools(words: list[Array], points: int, limit: float) -> Iterator[tuple[str, float]]:
+def _graph_tools(words: list[Array], points: int, limit: float) -> Iterator[tuple[str, Job]]:
     labelg, copyg = (shutil.which(p) or shutil.which(f"nauty-{p}") for p in ("labelg", "copyg"))
     if labelg and copyg:
         graphs = b"".join(map(_graph6, words))
 
-        def run(*command: str) -> float:
+        def run(*command: str) -> Job:
             options: dict[str, Any] = {"stdout": subprocess.DEVNULL, "timeout": limit}
-            return _best(lambda: subprocess.run(command, input=graphs, check=True, **options))
+            return lambda: subprocess.run(command, input=graphs, check=True, **options)
 
-        free = run(copyg, "-q")
+        yield _COPYING, run(copyg, "-q")
         colours = f"-f{'a' * points}"  # labelg cannot pass them to Traces, which goes by degrees
         for peer, *flags in ("nauty", colours), ("sparse nauty", colours, "-S"), ("Traces", "-t"):
-            with suppress(subprocess.TimeoutExpired):
-                yield peer, max(0.0, run(labelg, "-q", *flags) - free)
+            yield peer, run(labelg, "-q", *flags)
     with suppress(ImportError):
         import igraph
 
         made = [igraph.Graph(sum(w.shape), np.argwhere(w) + np.array([points, 0])) for w in words]
         coloured = [(g, [0] * points + [1] * (g.vcount() - points)) for g in made]
-        yield "bliss", _best(lambda: [g.canonical_permutation(color=c) for g, c in coloured])
+        yield "bliss", lambda: [g.canonical_permutation(color=c) for g, c in coloured]
 
 
 def _graph6(words: Array) -> bytes:
