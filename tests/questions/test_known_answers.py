@@ -24,7 +24,6 @@ from equivsolve.groebner.criteria import matphi_criterion
 from equivsolve.instances import SUITE, direct_sum, disguise, quadratic_residue_code
 
 CASES = read_suite(SUITE, ["core", "hard", "notions", "css", "sparse", "constraints"])
-CASES = [case for case in CASES if not case.name.startswith(("3-sat-100", "rm-2-6-masked"))]  # slow
 
 
 def paper(name):
