@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from equivsolve.formats.hashes import HASH
 from equivsolve.runtime.jit import Array
 
 HEAD = 20_000  # characters at the start of a text, in which its format shows
@@ -42,7 +43,7 @@ _LEAST_TABLE = 8  # entries: a function on two bits is more likely a short code
 def other_format(text: str, has_failed: bool) -> str | None:
     """Why a text cannot be read, if it is in a format of its own."""
     head = text[:HEAD]
-    if has_failed and re.match(r"v\d++:[a-z+-]++:[0-9a-f]{64}\b", head):
+    if has_failed and HASH.match(head):
         return "this is a list of hashes, which only classify --against reads"
     if (yaml := "- " in head and _YAML_LIST.search(head)) and (has_failed or yaml[1] == "-"):
         return _YAML
