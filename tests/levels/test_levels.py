@@ -106,6 +106,27 @@ def test_each_way_lists_exactly_the_levels(way, q, k, eager, monkeypatch):
     assert seen and several
 
 
+def test_a_costly_level_is_left_for_later_and_loses_no_word(eager, monkeypatch):
+    def reaches(keeping):
+        monkeypatch.setattr(listing, "_KEEPING", keeping)
+        rng, found = np.random.default_rng(0), []
+        for q, k in SHAPES[:3] * 10:
+            space = random_space(rng, q, k, short=False)
+            lister, levels, above = Lister(space), {}, 0
+            lister.enough = 3
+            while above < space.n:
+                batch, above = lister.levels(above, space.n)
+                levels |= listed(space, batch)
+            assert levels == plain_levels(space)
+            lister = Lister(space)
+            lister.enough = 3
+            lister._extend(space.n)
+            found.append(lister.reach)
+        return found
+
+    assert reaches(np.inf) != reaches(1e-9)  # so the rule did lower some ceiling
+
+
 def test_the_ways_agree_on_long_sparse_codes():
     """Their syndromes take several machine words, and their checks are really sparse."""
     for code in disguise([surface_codes(13, 12, 3)[0], surface_codes(13, 12, 3)[1].dual()]):
