@@ -10,6 +10,7 @@ from equivsolve.algebra.arrays import as_elements
 from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.field import Field
 from equivsolve.errors import InputError
+from equivsolve.runtime.digests import HEX_DIGITS, hex_digests
 from equivsolve.runtime.jit import Array
 
 Polynomial = int | str | Sequence[int]
@@ -140,17 +141,17 @@ def digest_of(code: Code) -> str:
     return hashlib.sha256(_head(code.q, code.n, space.k, is_dual) + entries.tobytes()).hexdigest()
 
 
-def digests_of_spaces(q: int, spaces: Array, ranks: Array, is_dual: Array) -> list[str]:
-    """The same for a stack of what `compact` gives, padded with zero rows. For q ≤ 256."""
-    digests, kinds, sha256 = np.empty(len(spaces), object), 2 * ranks + is_dual, hashlib.sha256
+def digests_of_spaces(q: int, spaces: Array, ranks: Array, is_dual: Array) -> Array:
+    """The same, as rows of ASCII, for a stack of what `compact` gives, padded with zero rows.
+
+    For q ≤ 256.
+    """
+    digests, kinds = np.empty((len(spaces), HEX_DIGITS), np.uint8), 2 * ranks + is_dual
     for kind in np.flatnonzero(np.bincount(kinds)).tolist():
         chosen, k, n = np.flatnonzero(kinds == kind), kind // 2, spaces.shape[2]
-        head = np.frombuffer(_head(q, n, k, kind % 2 == 1), np.uint8)
-        texts = np.empty((len(chosen), len(head) + k * n), np.uint8)
-        texts[:, : len(head)] = head
-        texts[:, len(head) :] = spaces[chosen, :k].reshape(len(chosen), k * n)
-        digests[chosen] = [sha256(text).hexdigest() for text in as_bytes(texts)]
-    return list(digests.tolist())
+        entries = spaces[chosen, :k].reshape(len(chosen), k * n)
+        digests[chosen] = hex_digests(_head(q, n, k, kind % 2 == 1), entries)
+    return digests
 
 
 def as_bytes(rows: Array) -> list[bytes]:

@@ -1,6 +1,5 @@
 """Many small codes in one kernel call. It gives what `sides.canonical_order` gives for each."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +39,8 @@ from equivsolve.runtime.jit import (
     unsigned,
     wide,
 )
-from equivsolve.runtime.limits import checkpoint, in_threads
+from equivsolve.runtime.limits import checkpoint
+from equivsolve.search.node import SLICE
 from equivsolve.search.refinement import CELLS, NEXT, ROW, SPENT, Refiner, begin, refine
 from equivsolve.subjects.stacks import SHORT
 from equivsolve.symmetry.pruning import Chain
@@ -49,7 +49,6 @@ from equivsolve.symmetry.pruning import Chain
 _MOST_LINES = 1 << 15  # words up to multiples, where they are not packed
 _ROOM = 1 << 21  # entries of the words of the levels
 _EFFORT = 300_000_000  # of the search for one code
-_UNWATCHED = 8  # so few codes are done without a thread that watches the clock
 
 
 class Labelled(NamedTuple):
@@ -120,12 +119,10 @@ def label_all(field: Field, matrices: Array, is_check: bool, scaled: bool) -> La
         new_tables(FEW_WORDS, _ROOM // SHORT),
         room,
     )
-    job = partial(_label, field.tables, matrices, is_check, scaled and field.q > 2, *tools, out)
-    if count > _UNWATCHED:
-        in_threads([job])
-    else:
-        job(np.zeros(1, np.int64))
-    checkpoint()
+    scaled, c = scaled and field.q > 2, 0
+    while c < count:
+        c = _label(field.tables, matrices, is_check, scaled, *tools, out, c)
+        checkpoint()
     return out
 
 
@@ -195,13 +192,16 @@ def _enter(levels: Array, count: int, at: int, width: int, size: int) -> int:
 @inner_kernel
 def _supports(q: int, found: Array, levels: Array, coordinates: Array) -> int:
     """Write the levels of packed words. Returns their number."""
-    count = at = 0
-    for word in found:
-        places = support(q, word)
-        count = _enter(levels, count, at, popcount(places), 1)
-        for _ in range(popcount(places)):
-            coordinates[unsigned(at)] = lowest_place(places)
-            places, at = places & (places - np.uint64(1)), at + 1
+    count = at = w = 0
+    while w < len(found):
+        first, width = w, popcount(support(q, found[w]))
+        while w < len(found) and popcount(support(q, found[unsigned(w)])) == width:
+            places = support(q, found[unsigned(w)])
+            for _ in range(width):
+                coordinates[unsigned(at)] = lowest_place(places)
+                places, at = places & (places - np.uint64(1)), at + 1
+            w += 1
+        count = _enter(levels, count, at - (w - first) * width, width, w - first)
     return count
 
 
@@ -285,8 +285,9 @@ def _label(
     listing: Tables,
     room: _Room,
     out: Labelled,
-    stop: Array,
-) -> None:
+    first: int,
+) -> int:
+    """Go on from code `first` for a slice of work. Returns the first code that is left."""
     n, q = matrices.shape[2], wide(tables[1])
     is_plain = q == 2 or scaled
     is_packed, most = is_plain and fits(q, n), wide(np.log2(FEW_WORDS + 0.5) / np.log2(q))
@@ -295,14 +296,17 @@ def _label(
     ]
     colours, root = room.colours, labeller.colours[0]
     order, work = labeller.work[ORDER], labeller.work[LOGS:]
-    for c in range(len(matrices)):
-        if stop[0]:
-            return
+    spent = 0.0
+    for c in range(first, len(matrices)):
+        if spent > SLICE:
+            return c
+        spent += matrix.size * n + refiner.state[SPENT]
         copy_rows(matrices[c], matrix)
         k, is_dual = _space(tables, matrix, is_check, pivots, out.sources[c])
         rows, bounds[1], out.ranks[c], out.is_dual[c] = out.sources[c, :k], k, k, is_dual
         if k > most:
             continue
+        spent += float(q) ** k * (1 if is_packed else n)
         if is_packed:
             pack_rows(q, rows, packed)
             total = packed_levels(q, n, packed[:k], listing, found)
@@ -318,7 +322,7 @@ def _label(
         own.state[SPENT], own.state[CELLS] = 0, 1
         refine(own, root, labeller.record, wide(1 << 62))
         if own.state[CELLS] == n:  # the root is the only leaf
-            sort_by_colour(root, order)
+            sort_by_colour(root, order, work[1])
             reorder(tables, rows, order, scaled, out.forms[c, :k], work)
         elif scaled and n > BY_SUPPORTS:
             continue
@@ -339,3 +343,4 @@ def _label(
             out.permutations[c, unsigned(order[j])] = j
         for j in range(n if scaled else 0):
             out.scalars[c, unsigned(order[j])] = exp_of(tables, work[0, j])
+    return len(matrices)

@@ -23,6 +23,8 @@ from equivsolve.search.refinement import (
     Refiner,
     begin,
     cell_sizes,
+    is_rankable,
+    rank_colours,
     refine,
 )
 from equivsolve.search.tree import next_image
@@ -36,7 +38,6 @@ ORDER, LOGS, _FIXED, _NEW_ORDER, _SIZES, _SPARE = range(6)
 _REFINING, _CHOOSING, _LEAVING = range(3)
 _PHASE, _LENGTH, _BEST_LENGTH, _SMALLER, _SEEN, ANY_LEAF = range(6)
 """The state. Set ANY_LEAF where all the leaves are known to give one matrix."""
-_BY_COUNTING = 64  # tuning: up to here, counting without branches beats Shell's sort
 _ENTRIES = 20_000_000  # tuning: of the tables with a row for each depth, or for each automorphism
 
 
@@ -106,14 +107,12 @@ def _open(refiner: Refiner, labeller: Labeller, d: int) -> None:
 
 
 @lean_kernel
-def sort_by_colour(colours: Array, order: Array) -> None:
+def sort_by_colour(colours: Array, order: Array, room: Array) -> None:
     """No two coordinates have the same."""
-    if len(order) <= _BY_COUNTING:
+    if is_rankable(colours):
+        rank_colours(colours, room)
         for i in range(len(order)):
-            before = 0
-            for colour in colours:
-                before += colour < colours[i]
-            order[unsigned(before)] = i
+            order[unsigned(room[i])] = i
         return
     gap = 1
     for i in range(len(order)):
@@ -208,7 +207,7 @@ def least_leaf(
                 state[_PHASE], labeller.lengths[d] = _CHOOSING, state[_LENGTH]
                 _open(refiner, labeller, d)
                 continue
-            sort_by_colour(labeller.colours[d], labeller.work[_NEW_ORDER])
+            sort_by_colour(labeller.colours[d], labeller.work[_NEW_ORDER], labeller.work[_SPARE])
             refiner.state[SPENT] += bounds[-1] * (n + bounds[-1] * (5 + n // 64))
             sign = _leaf(tables, rows, bounds, scaled, labeller, first)
             if state[ANY_LEAF]:

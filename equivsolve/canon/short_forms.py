@@ -119,6 +119,7 @@ def _hashed(stack: Stack, power: int, notion: Notion) -> tuple[Labelled, list[st
     holds = carry_spaces(field, found.sources, found.forms, found.permutations, found.scalars)
     if not holds[found.done > 0].all():
         raise RuntimeError("the search proposed a witness that failed verification")
-    prefix = hash_prefix(notion, False)
+    prefix = np.frombuffer(f" {hash_prefix(notion, False)}".encode(), np.uint8)
     digests = digests_of_spaces(field.q, found.forms, found.ranks, found.is_dual)
-    return found, [prefix + digest for digest in digests]
+    texts = np.hstack([np.broadcast_to(prefix, (len(digests), len(prefix))), digests])
+    return found, str(texts.data, "ascii").split(" ")[1:]

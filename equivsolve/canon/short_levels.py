@@ -4,7 +4,7 @@ They are the same levels that `levels.listing` finds, with no Python for each co
 how many words it wrote, in order of weight, or −1 if they do not fit.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,11 +30,12 @@ from equivsolve.runtime.lanes import (
     ored,
     repeated,
     store,
+    where_at_most,
     where_equal,
     xored,
 )
 
-_INNER = 256  # words in the inner table, at most
+_INNER = 4 * LANES  # words in the inner table, at most
 
 
 class Tables(NamedTuple):
@@ -45,7 +46,7 @@ class Tables(NamedTuple):
     planes: Array  # the bytes of the inner words, so that one instruction takes many words
     weights: Array  # of the differences
     least: Array  # of those with each outer word
-    hits: Array  # where 64 weights start, and which of them are the one that is wanted
+    hits: Array  # a ring: where 64 weights start, and which of them are the one that is wanted
     basis: Array
     rests: Array  # of the words of one weight, after reduction
 
@@ -58,8 +59,8 @@ def new_tables(words: int, found: int) -> Tables:
         np.zeros(_INNER, np.uint64),
         np.empty((8, _INNER), np.uint8),
         np.empty(outer * _INNER, np.uint8),
-        np.empty(outer, np.uint8),
-        np.empty((outer * _INNER // LANES + 1, 2), np.uint64),
+        np.empty(outer + LANES, np.uint8),
+        np.empty((1 << (outer * _INNER // LANES).bit_length(), 2), np.uint64),
         np.empty(64, np.uint64),
         np.empty(found, np.uint64),
     )
@@ -81,42 +82,59 @@ def _span(q: int, rows: Array, out: Array) -> int:
 @inner_kernel
 def _weigh(q: int, n: int, word: Word, planes: Array, weights: Array, at: int) -> int:
     """Write the distances from a word to the inner ones. Returns the least."""
-    least = repeated(255)
-    for start in range(0, _INNER, LANES):
-        total = repeated(0)
-        for p in range(unsigned((n + 7) // 8)):
-            shifted = word >> unsigned(8) * p
-            differ = xored(load_lanes(planes[p], start), repeated(shifted))
-            if q > 2:
-                high = load_lanes(planes[p + unsigned(4)], start)
-                differ = ored(differ, xored(high, repeated(shifted >> HALF)))
-            total = added(total, ones(differ))
-        store(weights, at + start, total)
-        least = lesser(least, total)
-    return wide(least_lane(least))
+    a = b = c = d = repeated(0)
+    for p in range(unsigned((n + 7) // 8)):
+        a = added(a, _differences(q, word, planes, p, 0))
+        b = added(b, _differences(q, word, planes, p, LANES))
+        c = added(c, _differences(q, word, planes, p, 2 * LANES))
+        d = added(d, _differences(q, word, planes, p, 3 * LANES))
+    for block, total in enumerate((a, b, c, d)):
+        store(weights, at + block * LANES, total)
+    return wide(least_lane(lesser(lesser(a, b), lesser(c, d))))
+
+
+@inner_kernel
+def _differences(q: int, word: Word, planes: Array, p: int, start: int) -> Any:
+    """In how many of the eight places of byte p some inner words differ from this one."""
+    shifted = word >> unsigned(8) * p
+    differ = xored(load_lanes(planes[p], start), repeated(shifted))
+    if q > 2:
+        high = load_lanes(planes[p + unsigned(4)], start)
+        differ = ored(differ, xored(high, repeated(shifted >> HALF)))
+    return ones(differ)
+
+
+@inner_kernel
+def _first(count: int) -> Word:
+    """The bits of the first lanes."""
+    return ~np.uint64(0) >> unsigned(max(0, LANES - count)) if count > 0 else np.uint64(0)
 
 
 @inner_kernel
 def _of_weight(q: int, weight: int, steps: int, size: int, tables: Tables, words: Array) -> int:
     outer, inner, _, weights, least, hits, _, _ = tables
     count = blocks = unsigned(0)
-    for step in range(unsigned(steps)):
-        for start in range(0, size if least[step] <= weight else 0, LANES):
-            at = step * unsigned(_INNER) + unsigned(start)
-            found = where_equal(load_lanes(weights, at), repeated(weight))
-            found &= ~np.uint64(0) >> unsigned(max(0, start + LANES - size))
-            hits[blocks, 0], hits[blocks, 1] = at, found
-            blocks += unsigned(found != 0)
-    while blocks:
+    for first in range(0, steps, LANES):
+        light = where_at_most(load_lanes(least, first), repeated(weight)) & _first(steps - first)
+        while light:
+            step, light = first + lowest_place(light), light ^ lowest_bit(light)
+            for block in range(0, _INNER, LANES):
+                at = unsigned(step * _INNER + block)
+                found = where_equal(load_lanes(weights, at), repeated(weight))
+                found &= _first(size - block)
+                hits[blocks, 0], hits[blocks, 1] = at, found
+                blocks += unsigned(found != 0)
+    taken, ring = unsigned(0), unsigned(len(hits) - 1)
+    # What is left of a block goes to the back, so that a turn need not wait for the last.
+    while taken < blocks:
         if wide(count) == len(words):
             return -1
-        last = blocks - unsigned(1)
-        found = hits[last, 1]
-        at = hits[last, 0] + unsigned(lowest_place(found))
+        start, found = hits[taken & ring, 0], hits[taken & ring, 1]
+        at, rest = start + unsigned(lowest_place(found)), found ^ lowest_bit(found)
         word = minus(q, outer[at // unsigned(_INNER)], inner[at % unsigned(_INNER)])
-        words[count], hits[last, 1] = word, found ^ lowest_bit(found)
+        words[count], hits[blocks & ring, 0], hits[blocks & ring, 1] = word, start, rest
         count += unsigned(monic(q, word) == word)
-        blocks -= unsigned(found == lowest_bit(found))
+        taken, blocks = taken + unsigned(1), blocks + unsigned(rest != 0)
     return wide(count)
 
 

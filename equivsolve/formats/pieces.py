@@ -9,8 +9,7 @@ import io
 import os
 import re
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, BinaryIO, NamedTuple
@@ -23,18 +22,18 @@ from equivsolve.errors import InputError
 from equivsolve.formats.files import split_source
 from equivsolve.formats.found import roles_of
 from equivsolve.formats.lookalikes import is_metadata_name, is_table_name, says_stabiliser
+from equivsolve.formats.outline import OPENER, Outline, outline_of, take_bodies
 from equivsolve.formats.reading import Reading, data_of, read_data
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.subjects.stacks import Stack, stacked, whereabouts
 
 _LARGE, _PIECE_BYTES, _LONGEST = 50_000, 500_000, 50_000_000  # a file; a piece; one code
-_CODE = b"\n# code"
 _DIRECTIVE = rb"(?:# %b: [\w ^+]++\n)?+"
 _STANDING = b"".join(_DIRECTIVE % key for key in (b"field", b"polynomial", b"matrix"))
-_HEAD = _STANDING + _DIRECTIVE % b"size"
+_HEAD = re.compile(_STANDING + _DIRECTIVE % b"size")
 _OPENING = re.compile(rb"(# equivsolve: 1\n)?\n*+(%b)\n*+(?=# code)" % _STANDING)
-_ONE_CODE = re.compile(rb"# code(: [ -~]++| \d++|)\n(%b)([^#]*+)" % _HEAD)
+_TITLE = re.compile(rb": [ -~]++| \d++|")
 _ROWS = re.compile(rb"(?:(?:\d++\n)++|(?:\d(?: \d)*+\n)++)\n*+")
 _ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 _OF_THE_WHOLE = "transpose", "lift", "positions", "joins_css"  # options for the general reader
@@ -60,6 +59,15 @@ class _Layout(NamedTuple):
     least: Array  # for each byte of the rows
     spread: Array  # by how much it may be greater
     digits: Array  # which bytes are entries
+    shape: tuple[int, int]
+
+
+class _Run(NamedTuple):
+    """The codes of a piece that have one layout."""
+
+    layout: _Layout
+    places: Array
+    entries: Array
 
 
 class _NotPlainError(Exception):
@@ -73,79 +81,66 @@ class PlainFile:
         self._path, self._options = path, options
         self._layout = lru_cache(maxsize=1024)(self._layout_of)
         names, self.count = array("q"), 0
-        for titles, _, _ in self._parts():
-            names.extend(map(hash, map(_name, filter(None, titles))))
-            self.count += len(titles)
+        for count, own, _ in self._parts(whole=False):
+            names.extend(map(hash, filter(None, own)))
+            self.count += count
         values, counts = np.unique(names, return_counts=True)
         self._repeated = set(values[counts > 1].tolist())
 
     def pieces(self) -> Iterator[Piece]:
         before = 0
         try:
-            for titles, stacks, examples in self._parts():
-                yield self._piece(before, titles, stacks, examples)
-                before += len(titles)
+            for count, names, runs in self._parts(whole=True):
+                yield self._piece(range(before + 1, before + count + 1), names, runs)
+                before += count
         except (_NotPlainError, OSError):
             before = -1
         if before != self.count:
             raise InputError(f"{self._path}: the file changed while it was being read")
 
-    def _piece(
-        self, before: int, titles: list[bytes], stacks: list[Stack], examples: list[Reading]
-    ) -> Piece:
-        picks: Any = range(before + 1, before + len(titles) + 1)
-        if any(titles):  # as the general reader labels them
+    def _piece(self, numbers: range, names: list[str], runs: list[_Run]) -> Piece:
+        picks: Iterable[object] = numbers
+        if names:  # as the general reader labels them
             picks = [
                 name if name and not name.isdigit() and hash(name) not in self._repeated else number
-                for number, name in zip(picks, map(_name, titles), strict=True)
+                for number, name in zip(numbers, names, strict=True)
             ]
-        start = f"{self._path}:"
+        start, stacks = f"{self._path}:", list(map(_stack, runs))
         labels, found = [f"{start}{pick}" for pick in picks], cache(lambda: whereabouts(stacks))
 
         def made(s: int, c: int) -> Reading:
             place = stacks[s].places[c]
-            name = _name(titles[place]) or None
-            return Reading(stacks[s].code(c), labels[place], name, examples[s].remarks)
+            name = (names[place] or None) if names else None
+            return Reading(stacks[s].code(c), labels[place], name, runs[s].layout.example.remarks)
 
         firsts = [made(s, 0) for s in range(len(stacks))]
         return Piece(labels, stacks, firsts, lambda place: made(*found()[place]))
 
-    def _parts(self) -> Iterator[tuple[list[bytes], list[Stack], list[Reading]]]:
-        """For each piece the titles, the stacks, and a code of the layout of each stack."""
+    def _parts(self, whole: bool) -> Iterator[tuple[int, list[str], list[_Run]]]:
+        """For each piece the number of codes, their names if any has one, and their layouts.
+
+        Unless they are wanted `whole`, the entries are only checked.
+        """
         with _opened(self._path) as stream:
             if not (opening := _OPENING.match(stream.read(1000))):
                 raise _NotPlainError
             stream.seek(opening.end())
             version, standing = opening[1] or b"", _after(b"", opening[2])[0]
             for text in _cut(stream):
-                codes, groups = _ONE_CODE.findall(text), defaultdict(list)
-                titles, heads, bodies = map(list, zip(*codes, strict=True)) if codes else ([],) * 3
-                if sum(map(len, titles + heads + bodies)) + len(_CODE) * len(codes) != len(text):
+                if not (outline := outline_of(text)):
                     raise _NotPlainError
-                shapes = set(b"\n".join(titles).translate(_ONES).split(b"\n"))
-                if not all(_says_nothing(title, bool(version)) for title in shapes):
-                    raise _NotPlainError
-                last = None
-                for place, head in enumerate(heads):
-                    if head != last:
-                        (standing, whole), last = _after(standing, head), head
-                    groups[whole, len(bodies[place])].append(place)
-                found = [
-                    self._stack(version + b"# code\n" + head, places, bodies)
-                    for (head, _), places in groups.items()
-                ]
-                yield titles, [stack for stack, _ in found], [example for _, example in found]
-
-    def _stack(self, head: bytes, places: list[int], bodies: list[bytes]) -> tuple[Stack, Reading]:
-        example, least, spread, digits = self._layout(head, bodies[places[0]].translate(_ONES))
-        text = b"".join([bodies[place] for place in places])
-        values = np.frombuffer(text, np.uint8).reshape(len(places), -1) - least
-        if (values > spread).any():
-            raise _NotPlainError
-        assert isinstance(example.code, Code)
-        rows, is_check = supplied(example.code)
-        matrices = values.take(digits, axis=1).reshape(-1, *rows.shape)
-        return Stack(places, field_of(example.code.q), matrices, is_check), example
+                names, runs = _names(outline.titles, bool(version)), []
+                standing, groups = _grouped(text, outline, standing)
+                for head, length, places in groups:
+                    starts = outline.bodies[places]
+                    body = text[starts[0] :][:length].tobytes().translate(_ONES)
+                    layout = self._layout(version + OPENER + b"\n" + head, body)
+                    digits = layout.digits if whole else layout.digits[:0]
+                    entries = np.empty((len(places), len(digits)), np.uint8)
+                    if not take_bodies(text, starts, layout.least, layout.spread, digits, entries):
+                        raise _NotPlainError
+                    runs.append(_Run(layout, places, entries))
+                yield len(outline.kinds), names, runs
 
     def _layout_of(self, head: bytes, body: bytes) -> _Layout:
         """From rows whose digits are all 1."""
@@ -158,7 +153,8 @@ class PlainFile:
         if code.q not in _FIELDS or rows.shape != shape or (rows != 1).any():
             raise _NotPlainError
         spread = (is_digit * (code.q - 1)).astype(np.uint8)
-        return _Layout(readings[0], text - is_digit, spread, np.flatnonzero(is_digit))
+        digits = np.flatnonzero(is_digit).astype(np.uint32)
+        return _Layout(readings[0], text - is_digit, spread, digits, shape)
 
 
 def plain_file(source: str, options: dict[str, Any]) -> PlainFile | None:
@@ -180,17 +176,42 @@ def _opened(path: str) -> BinaryIO:
     return io.BytesIO(data_of(path)) if path == "-" else open(path, "rb")
 
 
-def _cut(stream: BinaryIO) -> Iterator[bytes]:
+def _cut(stream: BinaryIO) -> Iterator[Array]:
     rest = b""
     while more := stream.read(max(_PIECE_BYTES, len(rest))):
         checkpoint()
         if len(rest) > _LONGEST:
             raise _NotPlainError
         rest += more
-        if end := rest.rfind(_CODE) + 1:
-            yield rest[:end]
+        if end := rest.rfind(b"\n" + OPENER) + 1:
+            yield np.frombuffer(rest, np.uint8, end)
             rest = rest[end:]
-    yield rest.removesuffix(b"\n") + b"\n"
+    yield np.frombuffer(rest.removesuffix(b"\n") + b"\n", np.uint8)
+
+
+def _grouped(
+    text: Array, outline: Outline, standing: bytes
+) -> tuple[bytes, list[tuple[bytes, int, Array]]]:
+    """The directives left in force, and the places of the codes by directives and body length."""
+    examples = [(text[a:b].tobytes(), end - b) for a, b, end in outline.examples.tolist()]
+    if not all(_HEAD.fullmatch(head) for head, _ in examples):
+        raise _NotPlainError
+    changes = np.flatnonzero(np.diff(outline.kinds, prepend=-1))
+    keys: dict[tuple[bytes, int], int] = {}
+    numbers = []
+    for kind in outline.kinds[changes].tolist():
+        head, length = examples[kind]
+        standing, whole = _after(standing, head)
+        numbers.append(keys.setdefault((whole, length), len(keys)))
+    of_code = np.repeat(numbers, np.diff(changes, append=len(outline.kinds)))
+    return standing, [(*key, np.flatnonzero(of_code == number)) for key, number in keys.items()]
+
+
+def _stack(run: _Run) -> Stack:
+    code = run.layout.example.code
+    assert isinstance(code, Code)
+    matrices = run.entries.reshape(-1, *run.layout.shape)
+    return Stack(run.places.tolist(), field_of(code.q), matrices, supplied(code).is_check)
 
 
 @lru_cache(maxsize=1024)
@@ -205,14 +226,25 @@ def _after(standing: bytes, head: bytes) -> tuple[bytes, bytes]:
     return standing, standing + size
 
 
-def _name(title: bytes) -> str:
-    return title.removeprefix(b":").lstrip(b" ,;").rstrip().decode()
+def _names(titles: bytes, is_native: bool) -> list[str]:
+    """From the titles, a line each. The list is empty if they all are."""
+    if not titles.strip(b"\n"):
+        return []
+    if not all(_says_nothing(t, is_native) for t in set(titles.translate(_ONES).split(b"\n"))):
+        raise _NotPlainError
+    return _bare(titles.decode())[:-1]
+
+
+def _bare(titles: str) -> list[str]:
+    return [line.removeprefix(":").lstrip(" ,;").rstrip() for line in titles.split("\n")]
 
 
 @lru_cache(maxsize=1024)
 def _says_nothing(title: bytes, is_native: bool) -> bool:
     """Whether a name leaves its matrix as it is. Outside a native file, it could even be one."""
-    name = _name(title)
+    if not _TITLE.fullmatch(title):
+        return False
+    [name] = _bare(title.decode())
     if not (is_native or re.fullmatch(r"[\w.:/ +-]*", name)):
         return False
     tests = is_metadata_name, is_table_name, says_stabiliser

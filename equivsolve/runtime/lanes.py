@@ -1,7 +1,8 @@
 """Several bytes of a contiguous array at once, inside kernels. Nothing checks the bounds.
 
 A value of *lanes* is 64 bytes, which LLVM maps to whatever vector registers the processor has. Left
-to itself, it would widen each byte of such a loop to 64 bits.
+to itself, it would widen each byte of such a loop to 64 bits. An operation whose name ends in 32 or
+64 takes the bytes as numbers of so many bits.
 """
 
 from collections.abc import Callable
@@ -67,13 +68,32 @@ def _llvm(name: str, result: Any) -> Callable[..., Any]:
     return emit
 
 
-def _repeated(builder: Any, byte: Any) -> Any:
-    first = builder.insert_element(_BYTES(None), byte, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
+def _repeated(builder: Any, value: Any) -> Any:
+    kind = ir.VectorType(value.type, 8 * LANES // value.type.width)
+    first = builder.insert_element(kind(None), value, _INDEX(0))
+    every = builder.shuffle_vector(first, first, ir.VectorType(_INDEX, kind.count)(None))
+    return builder.bitcast(every, _BYTES)
 
 
-def _where_equal(builder: Any, a: Any, b: Any) -> Any:
-    return builder.bitcast(builder.icmp_unsigned("==", a, b), _WORD)
+def _on_numbers(bits: int, emit: Callable[[Any, Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    kind = ir.VectorType(ir.IntType(bits), 8 * LANES // bits)
+
+    def on_bytes(builder: Any, a: Any, b: Any) -> Any:
+        result = emit(builder, builder.bitcast(a, kind), builder.bitcast(b, kind))
+        return builder.bitcast(result, _BYTES)
+
+    return _binary(_lanes, on_bytes)
+
+
+def _is_less(builder: Any, a: Any, b: Any) -> Any:
+    return builder.zext(builder.icmp_unsigned("<", a, b), a.type)
+
+
+def _where(relation: str) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        return builder.bitcast(builder.icmp_unsigned(relation, a, b), _WORD)
+
+    return _binary(numba.uint64, emit)
 
 
 load_lanes: Callable[[Any, int], Any] = intrinsic(_load)
@@ -85,5 +105,11 @@ least_lane = _unary(numba.uint8(_lanes), _llvm("llvm.vector.reduce.umin", _BYTE)
 lesser = _binary(_lanes, _llvm("llvm.umin", _BYTES))
 added, xored = _binary(_lanes, ir.IRBuilder.add), _binary(_lanes, ir.IRBuilder.xor)
 anded, ored = _binary(_lanes, ir.IRBuilder.and_), _binary(_lanes, ir.IRBuilder.or_)
-where_equal = _binary(numba.uint64, _where_equal)
+where_equal, where_at_most = _where("=="), _where("<=")
 """A machine word with a bit for each lane."""
+repeated_32 = _unary(_lanes(numba.uint32), _repeated)
+added_32 = _on_numbers(32, ir.IRBuilder.add)
+shifted_left_32 = _on_numbers(32, ir.IRBuilder.shl)
+shifted_right_32 = _on_numbers(32, ir.IRBuilder.lshr)
+repeated_64 = _unary(_lanes(numba.uint64), _repeated)
+is_less_64 = _on_numbers(64, _is_less)

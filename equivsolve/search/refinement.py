@@ -27,7 +27,25 @@ from equivsolve.relations.partitions import count_partition
 from equivsolve.relations.projector import count_matrix
 from equivsolve.relations.spectrum import count_cosets
 from equivsolve.relations.words import count_words, narrow
-from equivsolve.runtime.jit import Array, inner_kernel, lean_kernel, mix, template, unsigned, wide
+from equivsolve.runtime.jit import (
+    Array,
+    inner_kernel,
+    lean_kernel,
+    mix,
+    popcount,
+    template,
+    unsigned,
+    wide,
+)
+from equivsolve.runtime.lanes import (
+    LANES,
+    added,
+    is_less_64,
+    load_lanes,
+    repeated,
+    repeated_64,
+    store,
+)
 
 DEPTH, NEXT, SPLIT, CELLS, STAGE, ANSWER, SPENT, SLOTS = range(8)
 """The state. ANSWER is the cost of the profile that Python has just added, or −1."""
@@ -37,6 +55,8 @@ ROW = 16
 HASH, RELATION, SPLITS = range(3)
 """The columns of a record."""
 _A_COORDINATE = 5  # the cost of hashing one profile into its colour
+_AT_ONCE = LANES // 8  # colours
+_BY_RANKS = 32  # tuning, at most 64: up to here, comparing all pairs beats a hash table or a sort
 
 
 class Refiner(NamedTuple):
@@ -45,7 +65,7 @@ class Refiner(NamedTuple):
     table: Array  # a row for each relation
     state: Array
     profiles: Array
-    slots: Array  # a hash table of colours
+    slots: Array  # a hash table of colours, with two slots or more for each
     fixed: Array
     chosen: Array  # for each set of words in turn, those through the fixed coordinates first
     sizes: Array  # of a set: its start in `chosen`, the depth known or −1, and a size by depth
@@ -99,8 +119,30 @@ def _settle(colours: Array, profiles: Array, taken: bool) -> None:
         colours[i], profiles[i] = profiles[i] if taken else colours[i], 0
 
 
+@inner_kernel
+def is_rankable(colours: Array) -> bool:
+    return _AT_ONCE <= len(colours) <= _BY_RANKS
+
+
+@inner_kernel
+def rank_colours(colours: Array, ranks: Array) -> None:
+    """For each colour of a rankable list, how many are less. The ranks have 64 bits too."""
+    for start in range(0, len(colours), _AT_ONCE):
+        at = unsigned(min(start, len(colours) - _AT_ONCE))
+        own, below = load_lanes(colours, at), repeated(0)
+        for colour in colours:
+            below = added(below, is_less_64(repeated_64(colour), own))
+        store(ranks, at, below)
+
+
 @lean_kernel
 def count_cells(colours: Array, slots: Array) -> int:
+    if is_rankable(colours):
+        ranks, met = view(wide(slots.ctypes.data), len(colours), np.uint64), np.uint64(0)
+        rank_colours(colours, ranks)
+        for rank in ranks:
+            met |= np.uint64(1) << rank
+        return popcount(met)
     for slot in range(len(slots)):
         slots[slot] = -1
     cells = 0
