@@ -39,6 +39,7 @@ from equivsolve.runtime.jit import (
     unsigned,
     wide,
 )
+from equivsolve.runtime.lanes import LANES
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.search.node import SLICE
 from equivsolve.search.refinement import CELLS, NEXT, ROW, SPENT, Refiner, begin, refine
@@ -300,13 +301,13 @@ def _label(
     for c in range(first, len(matrices)):
         if spent > SLICE:
             return c
-        spent += matrix.size * n + refiner.state[SPENT]
+        spent += matrix.size + refiner.state[SPENT]
         copy_rows(matrices[c], matrix)
         k, is_dual = _space(tables, matrix, is_check, pivots, out.sources[c])
         rows, bounds[1], out.ranks[c], out.is_dual[c] = out.sources[c, :k], k, k, is_dual
         if k > most:
             continue
-        spent += float(q) ** k * (1 if is_packed else n)
+        spent += float(q) ** k * (1 / LANES if is_packed else n)
         if is_packed:
             pack_rows(q, rows, packed)
             total = packed_levels(q, n, packed[:k], listing, found)

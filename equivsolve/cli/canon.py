@@ -8,6 +8,7 @@ import json
 import sys
 from collections.abc import Iterator
 from functools import partial
+from json.encoder import encode_basestring_ascii
 from typing import NamedTuple
 
 from equivsolve.canon.forms import all_forms
@@ -29,7 +30,10 @@ from equivsolve.formats import codes_text, read_all
 from equivsolve.formats.files import write_atomically
 from equivsolve.formats.hashes import FORMAT, HASH, UNKNOWN
 from equivsolve.formats.pieces import Piece
+from equivsolve.formats.results import further_keys
+from equivsolve.formats.witness_text import as_lists
 from equivsolve.runtime.workers import Lost, Workers
+from equivsolve.subjects.composition import identity
 from equivsolve.subjects.kinds import Subject
 from equivsolve.subjects.stacks import SHORT
 from equivsolve.terminal import printable
@@ -103,7 +107,8 @@ class _Run:
 
     def _finish(self, piece: Piece, forms: ShortForms) -> None:
         """Each line is printed as soon as those before it are known."""
-        texts, start = _json_texts(forms) if self._args.json else list(forms.hashes), 0
+        args, start = self._args, 0
+        texts = _json_texts(forms, Notion(args.notion)) if args.json else list(forms.hashes)
         for task, results in self._of_the_others(piece, forms):
             for place, done in zip(task.places, results, strict=True):
                 self._print(piece, forms, texts, start, place)
@@ -153,7 +158,7 @@ class _Run:
         if self._args.json:
             head = {"format": FORMAT, "version": 1, "notion": self._args.notion}
             opening = json.dumps(head | {"swap": self._args.swap, "codes": []})[:-2]
-            pairs = zip(map(json.dumps, labels), texts[start:stop], strict=True)
+            pairs = zip(map(encode_basestring_ascii, labels), texts[start:stop], strict=True)
             items = [f'{{"code": {label}, {text}' for label, text in pairs]
             sys.stdout.write((", " if self.printed else opening) + ", ".join(items))
         else:
@@ -172,14 +177,20 @@ def _holds_forms(path: str) -> bool:
         return False
 
 
-def _json_texts(forms: ShortForms) -> list[str | None]:
-    """As `_work` spells them, with no witness made for each. A list of numbers is JSON already."""
+def _json_texts(forms: ShortForms, notion: Notion) -> list[str | None]:
+    """As `_work` spells them, with no witness made for each."""
     texts = list(forms.hashes)
     for stack, _, (moves, scalars, powers) in forms.parts:
-        factors = ["null"] * len(moves) if scalars is None else scalars.tolist()
-        for place, *own in zip(stack.places, moves.tolist(), factors, powers.tolist(), strict=True):
-            keys = '"hash": "{}", "permutation": {}, "scalars": {}, "frobenius": {}}}'
-            texts[place] = keys.format(texts[place], *own)
+        factors = ["null"] * len(moves) if scalars is None else as_lists(scalars)
+        further = further_keys(identity(code := stack.code(0), notion), code)
+        ending = ", " * bool(further) + json.dumps(further)[1:]
+        for place, images, own, power in zip(
+            stack.places, as_lists(moves), factors, powers.tolist(), strict=True
+        ):
+            texts[place] = (
+                f'"hash": "{texts[place]}", "permutation": {images}, '
+                f'"scalars": {own}, "frobenius": {power}{ending}'
+            )
     return texts
 
 

@@ -8,7 +8,7 @@ import argparse
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -70,8 +70,9 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _dispatch(arguments: Sequence[str]) -> int:
+def _dispatch(arguments: Sequence[str], loaded: Callable[[], None]) -> int:
     parser = _parser(next((word for word in arguments if not word.startswith("-")), None))
+    loaded()
     try:
         args = parser.parse_args(arguments)
     except SystemExit as stop:
@@ -86,10 +87,10 @@ def _dispatch(arguments: Sequence[str]) -> int:
         return int(args.execute(args))
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code."""
+def main(arguments: Sequence[str] | None = None, loaded: Callable[[], None] = lambda: None) -> int:
+    """Run a command and return its exit code. `loaded` is called once its module is imported."""
     try:
-        code = _dispatch(sys.argv[1:] if arguments is None else arguments)
+        code = _dispatch(sys.argv[1:] if arguments is None else arguments, loaded)
         sys.stdout.flush()
         return code
     except KeyboardInterrupt:
@@ -117,14 +118,20 @@ def run() -> NoReturn:
     code = ERROR
     try:
         _prepare_streams()
-        gc.set_threshold(50_000)  # collecting during the imports would find nothing, slowly
-        code = main()
+        gc.disable()  # collecting during the imports would find nothing, slowly
+        code = main(loaded=_start_collecting)
         sys.stdout.flush()
     except KeyboardInterrupt:
         code = INTERRUPTED
     finally:
         # A normal exit would wait for work that a time limit abandoned, and then unload LLVM.
         os._exit(code)
+
+
+def _start_collecting() -> None:
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
 
 
 def _prepare_streams() -> None:

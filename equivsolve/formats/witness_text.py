@@ -3,12 +3,24 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from equivsolve.errors import InputError
+from equivsolve.runtime.jit import Array
 
 
 def as_list(permutation: Sequence[int]) -> str:
     """The images, for instance [2, 3, 1, 4]."""
     return str([int(image) + 1 for image in permutation])
+
+
+def as_lists(rows: Array, first: int = 0) -> list[str]:
+    """Each row of bytes as Python or JSON would write it, with `first` added to its entries."""
+    numbers = np.array([b"%d, " % (value + first) for value in range(256)], "S8").view(np.uint64)
+    padded = np.empty((len(rows), rows.shape[1] + 1), np.uint64)
+    padded[:, :-1], padded[:, -1] = numbers[rows], np.array([b"]\n["], "S8").view(np.uint64)
+    text = b"[" + padded.tobytes().translate(None, b"\0").replace(b", ]", b"]")
+    return text.decode().split("\n")[:-1]
 
 
 def as_cycles(permutation: Sequence[int]) -> str:
