@@ -21,7 +21,6 @@ def run_suite(
     report: Callable[[Record, bool], None],
 ) -> list[Record]:
     """One record for each case and solver, in order. `report` hears of each, and if it is new."""
-    earlier = {str(record.get("key")): record for record in journal.records}
     records: dict[tuple[str, str], Record] = {}
 
     def keep(record: Record, new: bool) -> None:
@@ -40,7 +39,7 @@ def run_suite(
                     keep(trial.record("error", detail=complaint), True)
                 elif solver.is_peer and not applies(solver.name, problem):
                     keep(trial.record("unsupported"), False)
-                elif _is_final(old := earlier.get(trial.key(), {}), trial):
+                elif _is_final(old := journal.find(trial.key()) or {}, trial):
                     keep(old, False)
                 else:
                     yield trial

@@ -2,24 +2,21 @@
 
 import reprlib
 from collections import defaultdict
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any
 
-from equivsolve.classification.dispatch import JOURNAL_FORMAT, Dispatcher
+from equivsolve.classification.dispatch import dispatching
 from equivsolve.classification.rounds import Rounds
 from equivsolve.classification.sifting import Settings, key_of
 from equivsolve.errors import InputError
 from equivsolve.formats.hashes import check_hash
 from equivsolve.questions.problem import BACKENDS, as_notion, one_of
-from equivsolve.runtime.journal import Journal
 from equivsolve.runtime.limits import Budget, checkpoint
-from equivsolve.runtime.workers import Workers
-from equivsolve.subjects.composition import composed, identity
+from equivsolve.subjects.composition import identity
 from equivsolve.subjects.kinds import Subject, check_notion, check_swap
-from equivsolve.witness import Notion, Witness
+from equivsolve.witness import Witness
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,29 +87,34 @@ def classify(
     seconds = None if time_limit is None else float(time_limit)
     backend = one_of("backend", backend, BACKENDS)
     settings = Settings(as_notion(notion), backend, seconds, memory_limit, bool(swap))
-    entries = _listed(against)
-    places = [place for place, entry in enumerate(entries) if not isinstance(entry, str)]
-    catalogue, hashes = [entries[place] for place in places], {}
-    for place, entry in reversed(list(enumerate(entries))):
+    entries, given = _listed(against), _listed(codes)
+    for entry in entries:
         if isinstance(entry, str):
             check_hash(entry, settings.notion, settings.swap)
-            hashes[key_of(entry)] = place
-    everything = catalogue + _listed(codes)
-    for code in everything:
+    for code in [entry for entry in entries if not isinstance(entry, str)] + given:
         check_notion(code, settings.notion)
         if swap:
             check_swap(code)
-    with (
-        Workers(jobs, scheduler) as workers,
-        nullcontext() if journal is None else Journal(journal, JOURNAL_FORMAT) as log,
-    ):
-        dispatcher = Dispatcher(settings, workers, scheduler is not None, log)
-        rounds = Rounds(everything, len(catalogue), dispatcher)
-        rounds.run()
-        classes, undecided = _gathered(everything, places, rounds, settings.notion)
-        if hashes:
-            _look_up(classes, undecided, hashes, rounds, len(catalogue))
-    return Classification(tuple(classes), tuple(undecided), dispatcher.resumed)
+    with dispatching(settings, jobs, scheduler, journal) as dispatcher:
+        rounds = Rounds(dispatcher)
+        for place, code in enumerate(given):
+            rounds.add(place, code)
+        return concluded(rounds, entries)
+
+
+def concluded(rounds: Rounds, against: Sequence[Subject | str]) -> Classification:
+    """Finish the classes of the codes in hand, and look them up."""
+    hashes: dict[int, int] = {}
+    for place, entry in enumerate(against):
+        if isinstance(entry, str):
+            hashes.setdefault(key_of(entry), place)
+        else:
+            rounds.add(place - len(against), entry)
+    rounds.run()
+    classes, undecided = _gathered(rounds, len(against))
+    if hashes:
+        _look_up(classes, undecided, hashes, rounds)
+    return Classification(tuple(classes), tuple(undecided), rounds.dispatcher.resumed)
 
 
 def _look_up(
@@ -120,14 +122,13 @@ def _look_up(
     undecided: list[Undecided],
     hashes: dict[int, int],
     rounds: Rounds,
-    offset: int,
 ) -> None:
     """Find among the hashes those classes that no code of the catalogue is in."""
-    new = {found.members[0] + offset: c for c, found in enumerate(classes) if found.entry is None}
+    new = {found.members[0]: c for c, found in enumerate(classes) if found.entry is None}
     keys, first = rounds.hashes(list(new)), min(hashes.values())
     for place, c in new.items():
         if isinstance(key := keys[place], str):
-            undecided.append(Undecided(place - offset, first, True, f"it has no hash: {key}"))
+            undecided.append(Undecided(place, first, True, f"it has no hash: {key}"))
         elif key in hashes:
             classes[c] = replace(classes[c], entry=hashes[key])
 
@@ -138,37 +139,26 @@ def _listed(codes: Iterable[Any]) -> list[Any]:
     return list(codes)
 
 
-def _gathered(
-    codes: list[Subject], entries: list[int], rounds: Rounds, notion: Notion
-) -> tuple[list[EquivalenceClass], list[Undecided]]:
-    """The first of the codes are those at the places `entries` of the catalogue."""
-    links, catalogue = rounds.links, len(entries)
-    members = defaultdict(list)
-    for place, code in enumerate(codes):
+def _gathered(rounds: Rounds, entries: int) -> tuple[list[EquivalenceClass], list[Undecided]]:
+    """A negative place counts from the end of a catalogue of so many entries."""
+    notion, members = rounds.dispatcher.settings.notion, defaultdict(list)
+    for place, code in rounds.codes.items():
         checkpoint()
-        root, witness = links.get(place) or (place, identity(code, notion))
-        if root in links:  # links point backwards, so the next one already ends at a representative
-            root, onward = links[root]
-            witness = composed(code, codes[root], witness, onward)
-            links[place] = root, witness
-        if place >= catalogue:
-            members[root].append((place - catalogue, witness))
+        if place >= 0:
+            root, witness = rounds.links.get(place) or (place, identity(code, notion))
+            members[root].append((place, witness))
     classes = (
         EquivalenceClass(
-            codes[root],
+            rounds.codes[root],
             tuple(place for place, _ in found),
             tuple(witness for _, witness in found),
-            entries[root] if root < catalogue else None,
+            entries + root if root < 0 else None,
         )
         for root, found in members.items()
     )
-    # Every two representatives that share a bucket have met. So a pair of which one code has
-    # since joined another class says nothing that is not settled, or listed, for that class.
     undecided = (
-        Undecided(
-            members[i][0][0], entries[j] if j < catalogue else j - catalogue, j < catalogue, reason
-        )
+        Undecided(members[i][0][0], entries + j if j < 0 else j, j < 0, reason)
         for (i, j), reason in sorted(rounds.undecided.items())
-        if i in members and j not in links
+        if i in members
     )
     return list(classes), list(undecided)

@@ -7,7 +7,8 @@ program. So resuming is just running again, and a record of any other task is ne
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
+from os import PathLike
 from typing import Any
 
 from equivsolve.classification.sifting import (
@@ -27,27 +28,26 @@ from equivsolve.subjects.kinds import Subject, stored
 from equivsolve.verifier import is_of_notion, verify
 from equivsolve.witness import Notion, Witness
 
-JOURNAL_FORMAT = "equivsolve classify"
+_JOURNAL_FORMAT = "equivsolve classify"
 
 
 class Dispatcher:
     def __init__(
         self, settings: Settings, workers: Workers, remote: bool, journal: Journal | None
     ) -> None:
-        self._settings, self._workers, self._journal = settings, workers, journal
+        self.settings, self.workers, self._journal = settings, workers, journal
         self._stamp = stamp() if remote else None
-        self._records = {str(r.get("key")): r for r in journal.records} if journal else {}
         self.resumed = 0
         """How many tasks the journal has answered."""
 
     def run(self, batches: list[list[Group]], doing: str) -> list[Outcome]:
         """The outcomes of all the groups, in order. Each batch is one task."""
-        tasks = [Task(groups, self._settings, self._stamp) for groups in batches]
+        tasks = [Task(groups, self.settings, self._stamp) for groups in batches]
         keys = {id(task): _key(task) for task in tasks} if self._journal else {}
         done: dict[int, list[Outcome]] = {}
         with phase("reading the journal"):
             for task in tasks:
-                record = self._records.pop(keys.get(id(task), ""), None)
+                record = self._journal and self._journal.find(keys[id(task)])
                 if record and (outcomes := _restored(record, task)):
                     done[id(task)] = outcomes
         self.resumed += len(done)
@@ -66,9 +66,20 @@ class Dispatcher:
         if len(tasks) == 1 and not self._stamp:  # not worth a worker, and here it has every thread
             yield tasks[0], sift(tasks[0])
         elif tasks and tasks[0].groups[0].rungs == SHORT_FORMS and not self._stamp:
-            yield from self._workers.in_threads(sift, tasks)
+            yield from self.workers.in_threads(sift, tasks)
         else:
-            yield from self._workers.map(sift, tasks)
+            yield from self.workers.map(sift, tasks)
+
+
+@contextmanager
+def dispatching(
+    settings: Settings, jobs: int | None, scheduler: str | None, journal: str | PathLike[str] | None
+) -> Iterator[Dispatcher]:
+    with (
+        Workers(jobs, scheduler) as workers,
+        nullcontext() if journal is None else Journal(journal, _JOURNAL_FORMAT) as log,
+    ):
+        yield Dispatcher(settings, workers, scheduler is not None, log)
 
 
 def _key(task: Task) -> str:

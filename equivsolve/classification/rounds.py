@@ -10,7 +10,7 @@ The cuts depend only on the codes, never on the number of workers or on the orde
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
@@ -20,7 +20,9 @@ from equivsolve.canon.short_forms import may_be_short
 from equivsolve.classification.dispatch import Dispatcher
 from equivsolve.classification.sifting import CHEAP_RUNGS, HASHES, SHORT_FORMS, Group, Outcome
 from equivsolve.parts.fingerprints import RUNGS
+from equivsolve.runtime.limits import checkpoint
 from equivsolve.runtime.workers import Lost
+from equivsolve.subjects.composition import composed
 from equivsolve.subjects.kinds import Subject, order_of_field, stored
 from equivsolve.witness import Witness
 
@@ -39,26 +41,65 @@ class _Bucket:
 
 
 class Rounds:
-    """Codes are named by their places. Those before `catalogue` are there only to be looked up."""
+    """Codes are named by their places. Those at negative ones are there only to be looked up.
 
-    def __init__(self, codes: Sequence[Subject], catalogue: int, dispatcher: Dispatcher) -> None:
-        self._codes, self._dispatcher = codes, dispatcher
-        self._weight = [_weight(q, *rows.shape) for _, q, rows in map(stored, codes)].__getitem__
-        self._origins = list(range(len(codes)))
-        self._new_origins = count(len(codes))
-        self._wanted = [place >= catalogue for place in range(len(codes))]
+    Codes may be added after a run, and the next run goes on from what is known.
+    """
+
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self.dispatcher = dispatcher
+        self.codes: dict[int, Subject] = {}
         self.links: dict[int, tuple[int, Witness]] = {}
-        """For each code that is no representative, an earlier code and a witness onto it."""
+        """After a run: for each code that is no representative, that one and a witness onto it."""
         self.undecided: dict[tuple[int, int], str] = {}
+        """After a run: pairs of representatives."""
+        self._new: list[int] = []
+        self._origins: dict[int, int] = {}
+        self._new_origins = count()
+        self._wanted: set[int] = set()  # the negative places that some other code is linked to
         self._hashes: dict[int, int] = {}
+        self._surveyed: dict[int, int | None] = {}
+        self._weights: dict[int, float] = {}
+        self._weight = self._weights.__getitem__
+
+    def add(self, place: int, code: Subject) -> None:
+        _, q, rows = stored(code)
+        self.codes[place], self._weights[place] = code, _weight(q, *rows.shape)
+        self._origins[place] = next(self._new_origins)
+        self._new.append(place)
+
+    def forget(self, place: int) -> None:
+        """After a run, drop a code that has a link. Its representative stands for it."""
+        del self.links[place], self.codes[place], self._weights[place], self._origins[place]
+        self._surveyed.pop(place, None)
 
     def run(self) -> None:
-        self._link_by_forms()
-        buckets = self._survey()
-        for number in count(1):
-            if not (buckets := [bucket for bucket in buckets if self._is_open(bucket)]):
-                return
-            buckets = self._round(buckets, f"comparing, round {number}")
+        """Codes that are only looked up come last: they need not be told from each other."""
+        self._link_by_forms(sorted(self._new))
+        buckets, numbers = self._survey(), count(1)
+        while buckets := [bucket for bucket in buckets if self._is_open(bucket)]:
+            buckets = self._round(buckets, f"comparing, round {next(numbers)}")
+        self._straighten()
+        # Every two representatives that share a bucket have met, and so need not meet again.
+        origin, self._new = next(self._new_origins), []
+        self._origins.update((place, origin) for place in self.codes if place >= 0)
+        # For the same reason, a pair of which one code has since joined another class says nothing
+        # that is not settled, or listed, for that class.
+        self.undecided = {
+            (i, j): reason
+            for (i, j), reason in self.undecided.items()
+            if i not in self.links and j not in self.links
+        }
+
+    def _straighten(self) -> None:
+        for place in sorted(self.links):
+            checkpoint()
+            self._hashes.pop(place, None)
+            middle, witness = self.links[place]
+            if middle in self.links:  # links point backwards, so its own is straight already
+                root, onward = self.links[middle]
+                witness = composed(self.codes[place], self.codes[root], witness, onward)
+                self.links[place] = root, witness
 
     def hashes(self, places: list[int]) -> dict[int, int | str]:
         """For each of these codes the key of its canonical hash, or the reason why it has none."""
@@ -70,14 +111,14 @@ class Rounds:
                 found[place] = reasons.get(i, Lost().reason) if key is None else key
         return found
 
-    def _link_by_forms(self) -> None:
+    def _link_by_forms(self, new: list[int]) -> None:
         """Within chunks, and then again among those of different chunks that share a hash."""
-        small = [place for place, code in enumerate(self._codes) if may_be_short(code)]
+        small = [place for place in new if may_be_short(self.codes[place])]
         self._hash(list(_cut(small, self._weight, 1, _FORM_WEIGHT)))
         sharing = defaultdict(list)
         for place, key in self._hashes.items():
             sharing[key].append(place)
-        shared = [places for places in sharing.values() if len(places) > 1]
+        shared = [sorted(places) for places in sharing.values() if len(places) > 1]
         runs = _cut(shared, lambda places: sum(map(self._weight, places)), 1, _FORM_WEIGHT)
         self._hash([[place for places in run for place in places] for run in runs])
         # Those that are left with a hash all have different ones, and so need not be compared.
@@ -96,33 +137,36 @@ class Rounds:
 
     def _forms(self, chunks: list[list[int]], which: int) -> list[Outcome]:
         batches = [[Group(self._at(chunk), [0] * len(chunk), which)] for chunk in chunks]
-        return self._dispatcher.run(batches, "canonical forms")
+        return self.dispatcher.run(batches, "canonical forms")
 
     def _link(self, places: list[int], outcome: Outcome) -> None:
         for i, j, witness in outcome.links:
             self.links[places[i]] = places[j], witness
-            self._wanted[places[j]] |= self._wanted[places[i]]
+            if places[j] < 0 and self._is_wanted(places[i]):
+                self._wanted.add(places[j])
+
+    def _is_wanted(self, place: int) -> bool:
+        return place >= 0 or place in self._wanted
 
     def _survey(self) -> list[_Bucket]:
         shapes = defaultdict(list)
-        for place, code in enumerate(self._codes):
-            if place not in self.links:
-                shapes[type(code), order_of_field(code), code.n].append(place)
+        for place in sorted(self.codes.keys() - self.links.keys()):
+            code = self.codes[place]
+            shapes[type(code), order_of_field(code), code.n].append(place)
         buckets = [_Bucket([], places, 0) for places in shapes.values()]
         buckets = [bucket for bucket in buckets if self._is_open(bucket)]
-        chunks = [chunk for bucket in buckets for chunk in _cut(bucket.pending, self._weight, 1)]
+        keys = self._surveyed
+        unseen = ([place for place in bucket.pending if place not in keys] for bucket in buckets)
+        chunks = [chunk for places in unseen for chunk in _cut(places, self._weight, 1)]
         groups = [Group(self._at(chunk), [0] * len(chunk), CHEAP_RUNGS) for chunk in chunks]
         outcomes = self._dispatch(groups, [sum(map(self._weight, c)) for c in chunks], "invariants")
-        keys = {
-            place: key
-            for chunk, outcome in zip(chunks, outcomes, strict=True)
-            for place, key in zip(chunk, outcome.keys, strict=True)
-        }
+        for chunk, outcome in zip(chunks, outcomes, strict=True):
+            keys.update(zip(chunk, outcome.keys, strict=True))
         return [part for bucket in buckets for part in _split(bucket, keys, CHEAP_RUNGS)]
 
     def _is_open(self, bucket: _Bucket) -> bool:
         places = bucket.front + bucket.pending
-        return len({self._origins[p] for p in places}) > 1 and any(self._wanted[p] for p in places)
+        return len({self._origins[p] for p in places}) > 1 and any(map(self._is_wanted, places))
 
     def _round(self, buckets: list[_Bucket], doing: str) -> list[_Bucket]:
         groups, weights, cuts = [], [], []
@@ -164,10 +208,10 @@ class Rounds:
 
     def _dispatch(self, groups: list[Group], weights: list[float], doing: str) -> list[Outcome]:
         batches = _cut(range(len(groups)), weights.__getitem__, 1)
-        return self._dispatcher.run([[groups[g] for g in batch] for batch in batches], doing)
+        return self.dispatcher.run([[groups[g] for g in batch] for batch in batches], doing)
 
     def _at(self, places: list[int]) -> list[Subject]:
-        return [self._codes[place] for place in places]
+        return [self.codes[place] for place in places]
 
 
 @lru_cache(maxsize=1024)

@@ -89,7 +89,7 @@ def execute(args: argparse.Namespace) -> int:
 
         with Journal(args.journal, FORMAT) as journal:
             if args.fresh:
-                journal.records.clear()
+                journal.ignore_records()
             records = run_suite(cases, solvers, workers, journal, report)
     if reused:
         note(f"records taken from {args.journal}: {reused}; --fresh measures them again")

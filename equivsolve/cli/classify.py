@@ -5,12 +5,16 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import Any
 
-from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, classify
+from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, concluded
 from equivsolve.classification.copies import Collected
+from equivsolve.classification.dispatch import dispatching
+from equivsolve.classification.rounds import Rounds
+from equivsolve.classification.sifting import Settings
 from equivsolve.cli.collection import (
     Collection,
     add_collection_options,
@@ -31,7 +35,7 @@ from equivsolve.formats.hashes import Entry, check_hash, read_hashes
 from equivsolve.formats.pieces import plain_file
 from equivsolve.formats.reading import data_of, read_data
 from equivsolve.runtime.workers import Workers
-from equivsolve.subjects.kinds import described, parameters
+from equivsolve.subjects.kinds import Subject, described, parameters
 from equivsolve.terminal import printable
 from equivsolve.witness import Notion
 
@@ -82,64 +86,63 @@ def _check_output(args: argparse.Namespace) -> None:
         note(f"{args.output} will be in the native format")
 
 
+def _earlier_output(path: str) -> dict[str | None, Subject]:
+    """Its codes by name. It is an earlier run's output if each is still where its name says."""
+    with suppress(InputError):
+        readings = read_all(path)
+        codes = {reading.name: reading.code for reading in readings}
+        if None not in codes and len(codes) == len(readings):
+            return codes
+    if os.path.getsize(path):
+        raise overwriting(path)
+    return {}
+
+
 class _Report:
     """What was read, and the result in terms of it."""
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        self._all = Collected(Notion(args.notion))
-        self.codes = self._all.kept
         self.catalogue: list[Reading | Entry] = []
         self.collection = Collection(args.output, args.journal)
         self.errors = self.collection.errors
 
     def work(self) -> Classification:
         args, collection = self._args, self.collection
-        self._read_codes()
-        if args.against:
-            self._read_catalogue()
-        if collection.met_output and not self._output_is_a_copy():
-            raise overwriting(args.output)
-        if not self.codes:
-            error = LimitError if collection.too_large else InputError
-            raise error("there is no code to classify")
-        if args.scheduler:
-            note(f"sending the work to {args.scheduler}; it waits there until there is a worker")
-        return classify(
-            [reading.code for reading in self.codes],
-            against=[e.hash if isinstance(e, Entry) else e.code for e in self.catalogue],
-            notion=args.notion,
-            swap=args.swap,
-            backend=args.backend,
-            time_limit=args.time_limit,
-            memory_limit=memory_limit(args),
-            jobs=args.jobs,
-            scheduler=args.scheduler,
-            journal=args.journal,
-        )
-
-    def _output_is_a_copy(self) -> bool:
-        """Whether it is an earlier run's output: each code is still in the file that it names."""
-        sources = {reading.label: reading.code for reading in self.codes}
-        try:
-            return all(sources.get(r.name or "") == r.code for r in read_all(self._args.output))
-        except InputError:
-            return os.path.getsize(self._args.output) == 0
-
-    def _read_codes(self) -> None:
-        args, collection = self._args, self.collection
         paths = list(collection.files(args.sources))
-        # A journal must save all the work, and an old output is compared with any of the codes.
-        keeps_all = args.journal is not None or collection.met_output
+        if args.against:  # first, since reading the codes may take much of the work
+            self._read_catalogue()
+        limits = args.time_limit, memory_limit(args)
+        settings = Settings(Notion(args.notion), args.backend, *limits, args.swap)
+        with dispatching(settings, args.jobs, args.scheduler, args.journal) as dispatcher:
+            if args.scheduler:
+                note(f"sending the work to {args.scheduler}; it waits there for a worker")
+            self._all = Collected(rounds := Rounds(dispatcher))
+            self.codes = self._all.kept
+            self._read_codes(paths, dispatcher.workers)
+            if not self.codes:
+                error = LimitError if collection.too_large else InputError
+                raise error("there is no code to classify")
+            against = [e.hash if isinstance(e, Entry) else e.code for e in self.catalogue]
+            return concluded(rounds, against)
+
+    def _read_codes(self, paths: list[str], workers: Workers) -> None:
+        args, collection = self._args, self.collection
+        unseen = _earlier_output(args.output) if collection.met_output else {}
+        pieces = collection.pieces(paths, args)
+        if args.journal is not None:  # it must save all the work, so all goes through tasks
+            pieces = (piece._replace(stacks=[]) for piece in pieces)
         hashing = partial(forms_here, args=args, seconds=None)
-        with Workers(args.jobs) as workers:
-            pieces = collection.pieces(paths, args)
-            given = (piece._replace(stacks=[]) if keeps_all else piece for piece in pieces)
-            for piece, forms in workers.in_threads(hashing, given):
-                collection.echo(piece.examples)
-                self._all.add(piece, forms)
+        for piece, forms in workers.in_threads(hashing, pieces):
+            collection.echo(piece.examples)
+            for place, label in enumerate(piece.labels if unseen else ()):
+                if label in unseen and unseen[label] == piece.reading(place).code:
+                    del unseen[label]
+            self._all.add(piece, forms)
         self._all.close()
         collection.summary("read", self._all.count)
+        if unseen:
+            raise overwriting(args.output)
 
     def _read_catalogue(self) -> None:
         args = self._args

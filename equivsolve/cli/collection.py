@@ -15,11 +15,11 @@ from equivsolve.errors import InputError, LimitError
 from equivsolve.formats import Reading, read_all
 from equivsolve.formats.pieces import Piece, piece_of, plain_file
 from equivsolve.runtime.limits import checkpoint, limited, phase
-from equivsolve.subjects.kinds import check_notion, check_swap, stored
+from equivsolve.subjects.kinds import check_notion, check_swap, footprint, stored
 from equivsolve.witness import Notion
 
 _MOST_ECHOES = 10
-_PIECE = 2000  # codes
+_PIECE, _PIECE_BYTES = 2000, 8_000_000  # of the codes that are not in a plain file
 
 
 class Collection:
@@ -47,7 +47,7 @@ class Collection:
 
     def pieces(self, paths: Iterable[str], args: argparse.Namespace) -> Iterator[Piece]:
         """The codes of these files, in order. A plain file is never held whole."""
-        options, waiting = reading_options(args), []
+        options, waiting, size = reading_options(args), [], 0
         for path in paths:
             rest: Iterable[Piece] = ()
             with self.reading(path), phase(f"reading {path}"):
@@ -56,10 +56,11 @@ class Collection:
                     fitting(first.examples, args.notion, args.swap)
                     rest = chain([first], pieces)
                 else:
-                    waiting += fitting(read_all(path, **options), args.notion, args.swap)
-            if rest or len(waiting) >= _PIECE:
+                    waiting += (new := fitting(read_all(path, **options), args.notion, args.swap))
+                    size += sum(footprint(reading.code) for reading in new)
+            if rest or size >= _PIECE_BYTES:
                 yield from chain(_cut(waiting), rest)
-                waiting = []
+                waiting, size = [], 0
         yield from _cut(waiting)
 
     def echo(self, readings: list[Reading]) -> None:

@@ -8,8 +8,11 @@ import argparse
 import math
 import threading
 import time
+from _thread import start_new_thread
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from equivsolve.cli.console import show_progress
@@ -56,22 +59,27 @@ def supervised(args: argparse.Namespace, work: Callable[[], _T]) -> _T:
     budget = Budget(
         args.time_limit, memory, progress=report, whole_process=True, unwanted=over.is_set
     )
-    outcome: Future[_T] = Future()
+    # Ctrl-C can leave the lock of a Future or an Event taken. This queue has none in Python.
+    outcome: SimpleQueue[Future[_T]] = SimpleQueue()
 
     def target() -> None:
+        result: Future[_T] = Future()
         try:
             with budget.active():
-                outcome.set_result(work())
+                result.set_result(work())
         except BaseException as error:
-            outcome.set_exception(error)
+            result.set_exception(error)
+        outcome.put(result)
 
-    started, shown = time.monotonic(), ""
-    threading.Thread(target=target, daemon=True).start()
+    def awaited(seconds: float) -> Future[_T] | None:
+        with suppress(Empty):
+            return outcome.get(timeout=seconds)
+        return None
+
+    started, shown, done = time.monotonic(), "", None
     try:
-        while True:
-            wait([outcome], _POLL)
-            if outcome.done():
-                return outcome.result()
+        start_new_thread(target, ())  # `Thread.start` would wait on an Event
+        while not (done := awaited(_POLL)):
             now = time.monotonic()
             if now > budget.deadline + _GRACE:
                 raise budget.out_of_time(doing)
@@ -79,9 +87,11 @@ def supervised(args: argparse.Namespace, work: Callable[[], _T]) -> _T:
                 raise budget.out_of_memory(doing)
             if now - started > 1 and (line := f"{now - started:.0f} s: {doing}") != shown:
                 show_progress(shown := line)
+        return done.result()
     except KeyboardInterrupt:
         over.set()
-        wait([outcome], _TIDYING)
+        if not done:
+            awaited(_TIDYING)
         raise
     finally:
         over.set()

@@ -29,7 +29,7 @@ from equivsolve.runtime.limits import checkpoint
 from equivsolve.subjects.stacks import Stack, stacked, whereabouts
 
 _LARGE, _PIECE_BYTES, _LONGEST = 50_000, 2_000_000, 50_000_000  # a file; a piece; one code
-_GROWTH = 8  # a piece is this much shorter than what came before, so that threads end together
+_FIRST_PIECE, _GROWTH = 50_000, 8  # a piece is a small share of the file, so threads end together
 _DIRECTIVE = rb"(?:# %b: [\w ^+]++\n)?+"
 _STANDING = b"".join(_DIRECTIVE % key for key in (b"field", b"polynomial", b"matrix"))
 _HEAD = re.compile(_STANDING + _DIRECTIVE % b"size")
@@ -178,8 +178,9 @@ def _opened(path: str) -> BinaryIO:
 
 
 def _cut(stream: BinaryIO) -> Iterator[Array]:
-    rest = b""
-    while more := stream.read(max(min(_PIECE_BYTES, _LARGE + stream.tell() // _GROWTH), len(rest))):
+    rest, size = b"", _FIRST_PIECE
+    while more := stream.read(max(min(size, _PIECE_BYTES), len(rest))):
+        size += len(more) // _GROWTH
         checkpoint()
         if len(rest) > _LONGEST:
             raise _NotPlainError

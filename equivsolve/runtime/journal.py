@@ -30,18 +30,18 @@ def source_digest() -> str:
 
 
 class Journal:
-    """Use it in a `with` block. `records` are those that the file held when it was opened."""
+    """Use it in a `with` block. It finds the records that the file held when it was opened."""
 
     def __init__(self, path: str | PathLike[str], format: str, version: int = 1) -> None:
         self._path = Path(path)
         self._head = {"format": format, "version": version}
         self._file = self._path.open("ab", buffering=0)
         self._torn = False
-        self.records: list[dict[str, Any]] = []
+        self._starts: dict[str, int] = {}
         try:
             if self._path.is_file():  # and not a pipe or the null device
                 self._lock()
-                self.records = list(self._read())
+                self._starts = dict(self._read())
         except BaseException:
             self._file.close()
             raise
@@ -51,6 +51,18 @@ class Journal:
 
     def __exit__(self, *_: object) -> None:
         self._file.close()
+
+    def find(self, key: str) -> dict[str, Any] | None:
+        """The last record with this value of `key`. Only where it starts is held in memory."""
+        if key not in self._starts:
+            return None
+        with self._path.open("rb") as lines:
+            lines.seek(self._starts[key])
+            record = json.loads(lines.readline())
+        return {name: value for name, value in record.items() if name not in self._head}
+
+    def ignore_records(self) -> None:
+        self._starts.clear()
 
     def append(self, record: dict[str, Any]) -> None:
         """Add a record. The keys `format` and `version` are the journal's own."""
@@ -73,7 +85,7 @@ class Journal:
                 except BlockingIOError:
                     raise InputError(f"{self._path}: another run is writing to it") from None
 
-    def _read(self) -> Iterator[dict[str, Any]]:
+    def _read(self) -> Iterator[tuple[str, int]]:
         format, version = self._head.values()
         opening = json.dumps({"format": format}).encode()[:-1]
         with self._path.open("rb") as lines:
@@ -87,8 +99,8 @@ class Journal:
                         continue
                     record = None
                 place = f"{self._path}, line {number}"
-                if not isinstance(record, dict) or record.pop("format", None) != format:
+                if not isinstance(record, dict) or record.get("format") != format:
                     raise InputError(f"{place}: not a record of {format}; choose another file")
-                if (found := record.pop("version", None)) != version:
+                if (found := record.get("version")) != version:
                     raise InputError(f"{place}: version {found}, but this program reads {version}")
-                yield record
+                yield str(record.get("key")), lines.tell() - len(line)

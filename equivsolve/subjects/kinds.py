@@ -136,3 +136,8 @@ def stored(subject: Subject) -> Stored:
     if isinstance(subject, StabiliserCode):
         return Stored(STABILISER, 2, operators_of(subject).rows)
     return Stored(TABLE, 2, graph_of(subject))
+
+
+def footprint(subject: Subject) -> int:
+    """About how many bytes it takes in a collection, with its echelon form and a witness."""
+    return 1500 + 2 * stored(subject).rows.nbytes + 16 * subject.n

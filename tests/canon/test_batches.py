@@ -8,6 +8,8 @@ from equivsolve.algebra.echelon import echelon
 from equivsolve.algebra.field import field_of
 from equivsolve.algebra.packed import eliminate_packed
 from equivsolve.canon.batches import Labelled, label_all
+from equivsolve.canon.labelling import sort_by_colour
+from equivsolve.search.refinement import count_cells, new_refiner
 from equivsolve.verifier import carry_spaces
 
 
@@ -42,3 +44,13 @@ def test_the_verifier_of_a_stack_agrees_with_that_of_one_code(q, n):
     for c in range(30):
         a, b = (Code.from_generator(rows[c], q) for rows in (found.sources, found.forms))
         assert holds[c] == verify(a, b, Witness(moves[c].tolist(), scalars[c].tolist()))
+
+
+def test_counting_and_sorting_colours():
+    rng = np.random.default_rng(0)
+    for n in range(1, 70):
+        colours, (order, room) = rng.integers(0, 2**64, n, np.uint64), np.empty((2, n), np.int64)
+        sort_by_colour(colours, order, room)
+        assert order.tolist() == np.argsort(colours).tolist()
+        repeating = rng.choice(colours, n)
+        assert count_cells(repeating, new_refiner(n, []).slots) == len(set(repeating.tolist()))

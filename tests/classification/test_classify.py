@@ -14,6 +14,7 @@ from equivsolve import (
     Code,
     InputError,
     LimitError,
+    Notion,
     automorphisms,
     canonical,
     classify,
@@ -21,6 +22,7 @@ from equivsolve import (
     verify,
 )
 from equivsolve.classification import dispatch, rounds, sifting
+from equivsolve.classification.classes import concluded
 from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code, self_dual_code
 from equivsolve.levels.listing import Lister
 from equivsolve.parts.fingerprints import RUNGS, fingerprint
@@ -47,6 +49,18 @@ def partition(result, codes, notion="permutation"):
             assert notion == "semilinear" or witness.frobenius == 0
     assert sorted(m for found in result.classes for m in found.members) == list(range(len(codes)))
     return [list(found.members) for found in result.classes]
+
+
+def in_steps(codes, step, against=(), notion="permutation"):
+    """As the command classifies a long input."""
+    settings = sifting.Settings(Notion(notion), "sat", None, None)
+    with dispatch.dispatching(settings, 1, None, None) as dispatcher:
+        known = rounds.Rounds(dispatcher)
+        for place, code in enumerate(codes):
+            known.add(place, code)
+            if place % step == step - 1:
+                known.run()
+        return concluded(known, against)
 
 
 def by_brute_force(codes, notion):
@@ -87,7 +101,10 @@ def test_mixed_collections_agree_with_brute_force(notion, sizes, monkeypatch):
         monkeypatch.setattr(rounds, "_TASK_WEIGHT", weight)
         lot = np.random.default_rng(0)
         monkeypatch.setattr(rounds, "may_be_short", lambda _, s=share, r=lot: r.random() < s)
-        result = classify(codes, notion=notion, jobs=1)
+        stepwise = weight == 4.0
+        result = (
+            in_steps(codes, 25, (), notion) if stepwise else classify(codes, notion=notion, jobs=1)
+        )
         assert (partition(result, codes, notion), result.undecided) == (expected, ())
     monkeypatch.setattr(sifting, "fingerprint", lambda part, rung: 0)  # the solver alone
     assert partition(classify(codes, notion=notion, jobs=1), codes, notion) == expected
@@ -224,7 +241,9 @@ def test_limits_never_split_or_merge_in_silence(seed, small_tasks, monkeypatch, 
 
     monkeypatch.setattr(sifting, "match", failing(sifting.match, 0.6))
     monkeypatch.setattr(sifting, "fingerprint", failing(sifting.fingerprint, 0.05))
-    result = classify(codes, against=catalogue, jobs=1)
+    result = (
+        in_steps(codes, 5, catalogue) if seed > 1 else classify(codes, against=catalogue, jobs=1)
+    )
     classes = partition(result, codes)
     assert len(classes) > len(expected)
     listed = {(u.code, u.other, u.in_catalogue) for u in result.undecided}

@@ -2,9 +2,16 @@ import json
 
 import pytest
 
-from equivsolve import Code, Witness, canonical, read_code, read_codes, verify
+from equivsolve import Code, Witness, canonical, classify, read_code, read_codes, verify
+from equivsolve.classification import copies, rounds
 from equivsolve.formats import codes_text, pieces
-from equivsolve.instances import disguise, doubly_even_code, random_code
+from equivsolve.instances import (
+    disguise,
+    disguise_stabiliser,
+    doubly_even_code,
+    random_code,
+    random_stabiliser_code,
+)
 
 CODES = [random_code(10, 4, 2 + seed // 20, seed=seed % 15) for seed in range(40)]
 CODES[30:] = [Code.from_check(code.check_matrix(), 3) for code in CODES[30:]]
@@ -68,7 +75,6 @@ def test_classify_against_saved_hashes(run, file, flags):
 
 @pytest.mark.parametrize("notion", ["permutation", "monomial", "semilinear"])
 def test_copies_kept_on_disk_join_their_classes(run, file, tmp_path, monkeypatch, notion):
-    """With a journal every code is kept in memory, so that run is the reference."""
     in_pieces(monkeypatch)
     originals = [random_code(9, 3 + s % 4, (2, 3, 4, 5)[s % 4], seed=s) for s in range(12)]
     codes = [disguise(originals[s * 5 % 12], notion=notion, seed=s) for s in range(48)]
@@ -77,14 +83,53 @@ def test_copies_kept_on_disk_join_their_classes(run, file, tmp_path, monkeypatch
     known = file(codes_text(originals[:6]), "known")
     arguments = "classify", *sources, "--against", known, "--notion", notion, "--json"
     found = json.loads(run(*arguments)[1])["classes"]
-    expected = json.loads(run(*arguments, "--journal", tmp_path / "journal")[1])["classes"]
+    monkeypatch.setattr(copies, "_WINDOW", 0)
+    monkeypatch.setattr(copies, "_FEWEST", 7)
+    logged = json.loads(run(*arguments, "--journal", tmp_path / "journal")[1])["classes"]
+    expected = [list(c.members) for c in classify(codes, notion=notion, jobs=1).classes]
+    labels = [
+        f"{source}:{i + 1}"
+        for source, size in zip(sources, (30, 18), strict=True)
+        for i in range(size)
+    ]
 
     def outline(classes):
         return [(c["representative"], [m["code"] for m in c["members"]]) for c in classes]
 
-    assert outline(found) == outline(expected) and len(found) == 12
-    for entry in found:
+    assert outline(found) == outline(logged) and len(found) == 12
+    assert [[labels.index(label) for label in own] for _, own in outline(found)] == expected
+    for entry in found + logged:
         target = read_code(entry["representative"])
         for member in entry["members"]:
             witness = Witness(member["permutation"], member["scalars"], member["frobenius"])
             assert verify(read_code(member["code"]), target, witness)
+
+
+@pytest.mark.parametrize(
+    ("draw", "copy", "notion"),
+    [
+        (lambda seed: random_code(66, 5, seed=seed), disguise, "permutation"),
+        (
+            lambda seed: random_stabiliser_code(7, 1, seed=seed),
+            disguise_stabiliser,
+            "local-clifford",
+        ),
+    ],
+)
+def test_copies_of_other_codes_leave_memory_too(run, file, monkeypatch, draw, copy, notion):
+    codes = [copy(draw(seed % 2), notion=notion, seed=seed) for seed in range(20)]
+    arguments = "classify", file(codes_text(codes)), "--notion", notion, "--json", "--jobs", 1
+    whole, held, original = run(*arguments), [], rounds.Rounds.run
+    monkeypatch.setattr(copies, "_WINDOW", 0)
+    monkeypatch.setattr(copies, "_FEWEST", 4)
+    monkeypatch.setattr(rounds.Rounds, "run", lambda r: (held.append(len(r.codes)), original(r)))
+    assert run(*arguments) == whole and whole[0] == 0
+    assert held == [4, 6, 6, 6, 6, 2]
+
+
+def test_a_stack_spells_its_witnesses_as_one_code_does(run, file, monkeypatch):
+    source = file(codes_text([random_code(12, 4, 4, seed=seed) for seed in range(3)]))
+    arguments = "canon", source, "--notion", "semilinear", "--json"
+    stacked = run(*arguments)
+    monkeypatch.setattr("equivsolve.canon.short_forms.may_batch", lambda *_: False)
+    assert run(*arguments) == stacked and '"polynomial"' in stacked[1]

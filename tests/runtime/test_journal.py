@@ -6,9 +6,13 @@ from equivsolve import InputError
 from equivsolve.runtime.journal import Journal
 
 
+def found(journal):
+    return list(filter(None, map(journal.find, "abc")))
+
+
 def test_a_cut_at_any_byte_loses_only_the_torn_record(tmp_path):
     path = tmp_path / "log.jsonl"
-    records = [{"n": 1, "text": "é\n"}, {"n": 2}]
+    records = [{"key": "a", "text": "é\n"}, {"key": "b"}]
     with Journal(path, "test") as journal:
         for record in records:
             journal.append(record)
@@ -18,10 +22,10 @@ def test_a_cut_at_any_byte_loses_only_the_torn_record(tmp_path):
             path.write_bytes(whole[:cut] + padding)
             kept = records[: whole[:cut].count(b"}")]
             with Journal(path, "test") as journal:
-                assert journal.records == kept
-                journal.append({"n": 3})
+                assert found(journal) == kept
+                journal.append({"key": "c"})
             with Journal(path, "test") as journal:
-                assert journal.records == [*kept, {"n": 3}]
+                assert found(journal) == [*kept, {"key": "c"}]
 
 
 @pytest.mark.parametrize(
@@ -45,4 +49,4 @@ def test_one_writer_at_a_time(tmp_path):
     with Journal(tmp_path / "log", "test"), pytest.raises(InputError, match="another run"):
         Journal(tmp_path / "log", "test")
     with Journal(os.devnull, "test"), Journal(os.devnull, "test") as journal:
-        assert journal.records == []
+        assert found(journal) == []

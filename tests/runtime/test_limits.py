@@ -161,7 +161,7 @@ def test_ctrl_c_stops_a_long_run_cleanly():
             out, err = process.communicate(timeout=120)
         finally:
             process.kill()
-    assert (process.returncode, out) == (130, "")
+    assert (process.returncode, out) == (130, ""), err
     assert "interrupted" in err and "Traceback" not in err
 
 
