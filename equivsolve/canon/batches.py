@@ -49,7 +49,7 @@ from equivsolve.symmetry.pruning import Chain
 # Tuning. A code beyond these is left to the general path, which gives it the same form.
 _MOST_LINES = 1 << 15  # words up to multiples, where they are not packed
 _ROOM = 1 << 21  # entries of the words of the levels
-_EFFORT = 300_000_000  # of the search for one code
+EFFORT = 300_000_000  # of the listing, and of the search, for one code
 
 
 class Labelled(NamedTuple):
@@ -85,7 +85,9 @@ def may_batch(field: Field, n: int, scaled: bool) -> bool:
     return n <= SHORT and field.q <= 256 and not (scaled and field.q >= LARGE_FIELD)
 
 
-def label_all(field: Field, matrices: Array, is_check: bool, scaled: bool) -> Labelled:
+def label_all(
+    field: Field, matrices: Array, is_check: bool, scaled: bool, effort: int = EFFORT
+) -> Labelled:
     """For a stack of matrices that `may_batch` allows."""
     count, _, n = matrices.shape
     spaces = np.zeros((2, count, n // 2, n), field.dtype)
@@ -122,7 +124,7 @@ def label_all(field: Field, matrices: Array, is_check: bool, scaled: bool) -> La
     )
     scaled, c = scaled and field.q > 2, 0
     while c < count:
-        c = _label(field.tables, matrices, is_check, scaled, *tools, out, c)
+        c = _label(field.tables, matrices, is_check, scaled, *tools, out, effort, c)
         checkpoint()
     return out
 
@@ -286,6 +288,7 @@ def _label(
     listing: Tables,
     room: _Room,
     out: Labelled,
+    effort: int,
     first: int,
 ) -> int:
     """Go on from code `first` for a slice of work. Returns the first code that is left."""
@@ -305,9 +308,10 @@ def _label(
         copy_rows(matrices[c], matrix)
         k, is_dual = _space(tables, matrix, is_check, pivots, out.sources[c])
         rows, bounds[1], out.ranks[c], out.is_dual[c] = out.sources[c, :k], k, k, is_dual
-        if k > most:
+        price = float(q) ** k * (1 / LANES if is_packed else n / (q - 1))
+        if k > most or price > effort:
             continue
-        spent += float(q) ** k * (1 / LANES if is_packed else n)
+        spent += price
         if is_packed:
             pack_rows(q, rows, packed)
             total = packed_levels(q, n, packed[:k], listing, found)
@@ -332,7 +336,6 @@ def _label(
             own, own.state[NEXT] = _with_rows(refiner, 0, 3 * count, count), 2 * count
             if is_packed and _only_twins(q, packed[:k], root):
                 own, labeller.state[ANY_LEAF] = _with_rows(refiner, 0, 0, 0), 1
-            effort = wide(_EFFORT)
             if (
                 least_leaf(tables, rows, bounds, scaled, colours, own, labeller, chain, effort)
                 != DONE

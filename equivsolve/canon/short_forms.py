@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equivsolve.algebra.field import Field, field_of
-from equivsolve.canon.batches import Labelled, label_all, may_batch
+from equivsolve.canon.batches import EFFORT, Labelled, label_all, may_batch
 from equivsolve.code import Code, digests_of_spaces
 from equivsolve.formats.hashes import hash_prefix
 from equivsolve.runtime.jit import Array
@@ -58,12 +58,14 @@ class ShortForm:
 class ShortForms:
     """For `count` codes, of which some are in these stacks. One that has no form here gets None."""
 
-    def __init__(self, count: int, stacks: Sequence[Stack], notion: Notion) -> None:
+    def __init__(
+        self, count: int, stacks: Sequence[Stack], notion: Notion, effort: int = EFFORT
+    ) -> None:
         self.hashes: list[str | None] = [None] * count
         self.parts: list[StackForms] = []
         for stack in stacks:
             if may_batch(stack.field, stack.matrices.shape[2], notion is not Notion.PERMUTATION):
-                self._add(stack, notion)
+                self._add(stack, notion, effort)
 
     def __getitem__(self, place: int) -> ShortForm | None:
         if not (found := self.hashes[place]):
@@ -78,11 +80,11 @@ class ShortForms:
     def _whereabouts(self) -> dict[int, tuple[int, int]]:
         return whereabouts([part.stack for part in self.parts])
 
-    def _add(self, stack: Stack, notion: Notion) -> None:
+    def _add(self, stack: Stack, notion: Notion, effort: int) -> None:
         field, powers = stack.field, np.zeros(len(stack.places), np.uint8)
-        found, hashes = _hashed(stack, 0, notion)
+        found, hashes = _hashed(stack, 0, notion, effort)
         for power in range(1, field.m if notion is Notion.SEMILINEAR else 1):
-            other, theirs = _hashed(stack, power, notion)
+            other, theirs = _hashed(stack, power, notion, effort)
             done, is_less = found.done & other.done, np.array(theirs) < np.array(hashes)
             for mine, its in zip(found, other, strict=True):
                 mine[is_less] = its[is_less]
@@ -113,9 +115,10 @@ def of_codes(field: Field, notion: Notion, scalars: Array, is_dual: Array) -> Ar
     return np.where(is_dual[:, None], field.power(scalars, -1), scalars)
 
 
-def _hashed(stack: Stack, power: int, notion: Notion) -> tuple[Labelled, list[str]]:
+def _hashed(stack: Stack, power: int, notion: Notion, effort: int) -> tuple[Labelled, list[str]]:
     field, scaled = stack.field, notion is not Notion.PERMUTATION
-    found = label_all(field, field.frobenius(stack.matrices, power), stack.is_check, scaled)
+    matrices = field.frobenius(stack.matrices, power)
+    found = label_all(field, matrices, stack.is_check, scaled, effort)
     holds = carry_spaces(field, found.sources, found.forms, found.permutations, found.scalars)
     if not holds[found.done > 0].all():
         raise RuntimeError("the search proposed a witness that failed verification")

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from equivsolve.canon.batches import EFFORT
 from equivsolve.classification.classes import Classification, EquivalenceClass, Undecided, concluded
 from equivsolve.classification.copies import Collected
 from equivsolve.classification.dispatch import dispatching
@@ -38,6 +39,8 @@ from equivsolve.runtime.workers import Workers
 from equivsolve.subjects.kinds import Subject, described, parameters
 from equivsolve.terminal import printable
 from equivsolve.witness import Notion
+
+_NOT_WORTH_SAVING = 200_000  # the effort of a form that is quicker redone than read from a journal
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -129,11 +132,9 @@ class _Report:
     def _read_codes(self, paths: list[str], workers: Workers) -> None:
         args, collection = self._args, self.collection
         unseen = _earlier_output(args.output) if collection.met_output else {}
-        pieces = collection.pieces(paths, args)
-        if args.journal is not None:  # it must save all the work, so all goes through tasks
-            pieces = (piece._replace(stacks=[]) for piece in pieces)
-        hashing = partial(forms_here, args=args, seconds=None)
-        for piece, forms in workers.in_threads(hashing, pieces):
+        effort = EFFORT if args.journal is None else _NOT_WORTH_SAVING
+        hashing = partial(forms_here, args=args, seconds=None, effort=effort)
+        for piece, forms in workers.in_threads(hashing, collection.pieces(paths, args)):
             collection.echo(piece.examples)
             for place, label in enumerate(piece.labels if unseen else ()):
                 if label in unseen and unseen[label] == piece.reading(place).code:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 
+from equivsolve.canon.batches import EFFORT
 from equivsolve.canon.short_forms import ShortForms
 from equivsolve.cli.console import ERROR, UNKNOWN, YES, note
 from equivsolve.cli.inputs import reading_options
@@ -141,11 +142,13 @@ def memory_limit(args: argparse.Namespace) -> int | None:
     return None if args.memory_limit is None else int(args.memory_limit * 1e9)
 
 
-def forms_here(piece: Piece, args: argparse.Namespace, seconds: float | None) -> ShortForms:
+def forms_here(
+    piece: Piece, args: argparse.Namespace, seconds: float | None, effort: int = EFFORT
+) -> ShortForms:
     """Those of its small codes, unless the work is a cluster's or a limit runs out."""
     count, notion = len(piece.labels), Notion(args.notion)
     with limited(seconds and seconds * count, memory_limit(args)):
-        return ShortForms(count, [] if args.scheduler else piece.stacks, notion)
+        return ShortForms(count, [] if args.scheduler else piece.stacks, notion, effort)
     return ShortForms(count, [], notion)
 
 

@@ -85,6 +85,7 @@ def test_copies_kept_on_disk_join_their_classes(run, file, tmp_path, monkeypatch
     found = json.loads(run(*arguments)[1])["classes"]
     monkeypatch.setattr(copies, "_WINDOW", 0)
     monkeypatch.setattr(copies, "_FEWEST", 7)
+    monkeypatch.setattr("equivsolve.cli.classify._NOT_WORTH_SAVING", 100)
     logged = json.loads(run(*arguments, "--journal", tmp_path / "journal")[1])["classes"]
     expected = [list(c.members) for c in classify(codes, notion=notion, jobs=1).classes]
     labels = [
