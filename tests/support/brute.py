@@ -20,7 +20,11 @@ def all_words(q, rows):
 
 @cache
 def _permutations(n):
-    return np.array(list(permutations(range(n))))
+    listed = list(permutations(range(n)))
+    return listed, np.array(listed)
+
+
+_witness = cache(Witness)  # checking its arguments again would take most of the tests' time
 
 
 def witness_set(pairs, notion="permutation"):
@@ -34,16 +38,17 @@ def witness_set(pairs, notion="permutation"):
         member = np.zeros(field.q**n, bool)
         member[all_words(field.q, b.generator_matrix()) @ places] = True
         checks += [(row, member) for row in a.generator_matrix()]
-    every = _permutations(n)
+    listed, every = _permutations(n)
+    numbers, values = np.arange(len(every)), places[every]
     scalings = [None] if notion == "permutation" else product(range(1, field.q), repeat=n)
     found = set()
     for scalars, power in product(scalings, range(field.m if notion == "semilinear" else 1)):
-        left = every
+        left = numbers
         for row, member in checks:
             row = field.power(row, field.p**power)
             row = row if scalars is None else field.multiply(row, np.array(scalars))
-            left = left[member[places[left] @ row]]
-        found |= {Witness(tuple(p), scalars, power) for p in left.tolist()}
+            left = left[member[values[left] @ row]]
+        found |= {_witness(listed[p], scalars, power) for p in left.tolist()}
     return found
 
 
@@ -61,7 +66,7 @@ def small_matrix(rng, q, n):
     elif kind == 2:
         matrix = matrix[:0]
         for _ in range(min(k, n // 2)):
-            words = all_words(q, Code.from_check(matrix, q).generator_matrix()[:6])
+            words = all_words(q, Code.from_check(matrix, q).generator_matrix()[: 6 if q < 5 else 4])
             squares = field.digits(field.multiply(words, words)).sum(axis=1) % field.p
             matrix = np.vstack([matrix, rng.choice(words[~squares.any(axis=1)])])
     return matrix
