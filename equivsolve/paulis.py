@@ -22,6 +22,9 @@ IDENTITY, HADAMARD = "XZ", "ZX"
 CLIFFORDS = (IDENTITY, "YX", "ZY", HADAMARD, "YZ", "XY")
 """The images of X and of Z. The first three turn X, Y, Z round; the others exchange two of them."""
 
+_IMAGES = np.array(
+    [[0, x, z, x ^ z] for x, z in (map(LETTERS.index, c) for c in CLIFFORDS)], np.uint8
+)
 _DENSE = re.compile(r"[IXYZ_.]++")
 _FACTOR = re.compile(r"([IXYZ])_?([0-9]{1,9})")
 _SPARSE = re.compile(rf"(?:{_FACTOR.pattern}(?![0-9])[ *⊗]*+)++")
@@ -87,8 +90,8 @@ def as_rows(numbers: Array) -> Array:
 
 
 def as_numbers(rows: Array) -> Array:
-    x, z = np.hsplit(rows, 2)
-    return np.asarray(x + 2 * z)
+    n = rows.shape[1] // 2
+    return np.asarray(rows[:, :n] + 2 * rows[:, n:])
 
 
 def pauli_texts(operators: Operators) -> list[str]:
@@ -113,12 +116,10 @@ def conjugated(
 
     Y is iXZ, so it then gets a minus sign just where the gate exchanges two Paulis.
     """
-    pairs = [[LETTERS.index(letter) for letter in clifford] for clifford in CLIFFORDS]
-    images = np.array([[0, x, z, x ^ z] for x, z in pairs], np.uint8)
     which = np.array([CLIFFORDS.index(clifford) for clifford in cliffords])
     numbers = as_numbers(operators.rows)
     flips = np.count_nonzero((numbers == 3) & (which >= 3), axis=1) % 2 == 1
-    moved = images[which, numbers].take(np.argsort(permutation), axis=1)
+    moved = _IMAGES[which, numbers].take(np.argsort(permutation), axis=1)
     return Operators(as_rows(moved), operators.negative ^ flips)
 
 

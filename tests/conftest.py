@@ -67,4 +67,5 @@ def cluster(tmp_path):
 def in_pairs(monkeypatch):
     """As if the codes were too large for a batch of forms."""
     monkeypatch.setattr("equivsolve.classification.rounds.may_be_short", lambda code: False)
+    monkeypatch.setattr("equivsolve.classification.rounds.may_be_quick", lambda *_: False)
     monkeypatch.setattr("equivsolve.canon.short_forms.may_batch", lambda *_: False)

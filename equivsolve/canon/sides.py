@@ -39,9 +39,16 @@ BY_SUPPORTS = 20
 _FEW_SETS = 1 << 20
 
 
-def canonical_order(side: Side) -> Array:
-    """The coordinates in an order that is the same, up to a witness, for equivalent sides."""
-    return _of_core(side) if _is_small(side) else _of_part(take_apart(side))
+class EffortError(Exception):
+    """The search needs more effort than it was given."""
+
+
+def canonical_order(side: Side, effort: float) -> Array:
+    """The coordinates in an order that is the same, up to a witness, for equivalent sides.
+
+    `effort` bounds each search, but not the listing of words.
+    """
+    return _of_core(side, effort) if _is_small(side) else _of_part(take_apart(side), effort)
 
 
 def form_key(side: Side, order: Array) -> tuple[object, ...]:
@@ -54,17 +61,17 @@ def _is_small(side: Side) -> bool:
     return side.n <= SHORT and all(side.field.q**s.basis.k <= FEW_WORDS for s in side.codes)
 
 
-def _of_part(part: Part) -> Array:
+def _of_part(part: Part, effort: float) -> Array:
     if isinstance(part, Twins):
-        return np.array(flat([part.classes[c] for c in _of_part(part.inner).tolist()]))
+        return np.array(flat([part.classes[c] for c in _of_part(part.inner, effort).tolist()]))
     if isinstance(part, Sum):
-        orders = [_of_part(piece) for piece in part.parts]
+        orders = [_of_part(piece, effort) for piece in part.parts]
         ranked = sorted(range(len(orders)), key=lambda s: form_key(part.parts[s].side, orders[s]))
         return np.concatenate([part.places[s][orders[s]] for s in ranked])
-    return _of_core(part.side)
+    return _of_core(part.side, effort)
 
 
-def _of_core(side: Side) -> Array:
+def _of_core(side: Side, effort: float) -> Array:
     proper = [(c,) for c, space in enumerate(side.codes) if space.basis.k]
     relations = [r for recipe in proper for r in _without_words(side, recipe)]
     root = Node(side.colours, sorted(relations, key=attrgetter("tier")))
@@ -81,13 +88,13 @@ def _of_core(side: Side) -> Array:
         if root.discrete:
             return np.argsort(root.colours)
         if not isinstance(part := take_apart(side), Core):
-            return _of_part(part)
+            return _of_part(part, effort)
         if field.q < LARGE_FIELD:
-            return _by_points(side, root.colours)
-    return _searched(field, rows, scaled, side.colours, relations)
+            return _by_points(side, root.colours, effort)
+    return _searched(field, rows, scaled, side.colours, relations, effort)
 
 
-def _by_points(side: Side, colours: Array) -> Array:
+def _by_points(side: Side, colours: Array, effort: float) -> Array:
     """For one code, with no two proportional columns of one colour."""
     field, [space] = side.field, side.codes
     if field.m > 1:  # conjugates share their lists of words, but here the entries count
@@ -96,7 +103,7 @@ def _by_points(side: Side, colours: Array) -> Array:
     for level in _spanning(side, (0,)):
         relations += _counted(side.n * (field.q - 1), ones_of(field, level))
     rows, colours = on_points(field, space.basis.rows), np.repeat(colours, field.q - 1)
-    return by_first_point(field, _searched(field, [rows], False, colours, relations))
+    return by_first_point(field, _searched(field, [rows], False, colours, relations, effort))
 
 
 def _without_words(side: Side, recipe: Recipe) -> list[Relation]:
@@ -176,7 +183,12 @@ def with_a_one(
 
 
 def _searched(
-    field: Field, spaces: list[Array], scaled: bool, colours: Array, relations: list[Relation]
+    field: Field,
+    spaces: list[Array],
+    scaled: bool,
+    colours: Array,
+    relations: list[Relation],
+    effort: float,
 ) -> Array:
     rows, relations = np.concatenate(spaces), sorted(relations, key=attrgetter("tier"))
     code = field.tables, rows, np.array([0, *accumulate(map(len, spaces))]), scaled, colours
@@ -187,7 +199,9 @@ def _searched(
     with phase("canonical order"):
         while (why := least_leaf(*code, refiner, labeller, chain, SLICE)) != DONE:
             checkpoint()
-            refiner.state[SPENT] = 0
+            effort, refiner.state[SPENT] = effort - refiner.state[SPENT], 0
+            if effort < 0:
+                raise EffortError
             if why == TOO_DEEP:
                 raise LimitError("the search for the canonical order is too deep to hold in memory")
             if why == ASKING:

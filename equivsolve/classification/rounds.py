@@ -16,9 +16,17 @@ from functools import lru_cache
 from itertools import count
 from typing import TypeVar
 
+from equivsolve.canon.forms import may_be_quick
 from equivsolve.canon.short_forms import may_be_short
 from equivsolve.classification.dispatch import Dispatcher
-from equivsolve.classification.sifting import CHEAP_RUNGS, HASHES, SHORT_FORMS, Group, Outcome
+from equivsolve.classification.sifting import (
+    CHEAP_RUNGS,
+    HASHES,
+    QUICK_FORMS,
+    SHORT_FORMS,
+    Group,
+    Outcome,
+)
 from equivsolve.parts.fingerprints import RUNGS
 from equivsolve.runtime.limits import checkpoint
 from equivsolve.runtime.workers import Lost
@@ -28,7 +36,7 @@ from equivsolve.witness import Witness
 
 _T = TypeVar("_T")
 _TASK_WEIGHT = 256.0  # in short codes: around a second of work
-_FORM_WEIGHT = 1 / 16  # of a form, against a comparison
+_FORM_WEIGHTS = {SHORT_FORMS: 1 / 16, QUICK_FORMS: 1 / 4}  # against a comparison
 _LEAST_CHUNK = 4
 _ALIKE = 8.0  # the extra weight of codes that the lightest words do not tell apart
 
@@ -58,6 +66,7 @@ class Rounds:
         self._new_origins = count()
         self._wanted: set[int] = set()  # the negative places that some other code is linked to
         self._hashes: dict[int, int] = {}
+        self._unstacked: set[int] = set()  # those that were left to QUICK_FORMS
         self._surveyed: dict[int, int | None] = {}
         self._weights: dict[int, float] = {}
         self._weight = self._weights.__getitem__
@@ -72,6 +81,7 @@ class Rounds:
         """After a run, drop a code that has a link. Its representative stands for it."""
         del self.links[place], self.codes[place], self._weights[place], self._origins[place]
         self._surveyed.pop(place, None)
+        self._unstacked.discard(place)
 
     def run(self) -> None:
         """Codes that are only looked up come last: they need not be told from each other."""
@@ -113,21 +123,28 @@ class Rounds:
 
     def _link_by_forms(self, new: list[int]) -> None:
         """Within chunks, and then again among those of different chunks that share a hash."""
-        small = [place for place in new if may_be_short(self.codes[place])]
-        self._hash(list(_cut(small, self._weight, 1, _FORM_WEIGHT)))
+        notion = self.dispatcher.settings.notion
+        self._hash([[place] for place in new if may_be_short(self.codes[place])], SHORT_FORMS)
+        left = (place for place in new if place not in self._hashes and place not in self.links)
+        quick = [place for place in left if may_be_quick(self.codes[place], notion)]
+        self._hash([[place] for place in quick], QUICK_FORMS)
+        self._unstacked.update(quick)
         sharing = defaultdict(list)
         for place, key in self._hashes.items():
             sharing[key].append(place)
         shared = [sorted(places) for places in sharing.values() if len(places) > 1]
-        runs = _cut(shared, lambda places: sum(map(self._weight, places)), 1, _FORM_WEIGHT)
-        self._hash([[place for places in run for place in places] for run in runs])
+        self._hash([each for each in shared if self._unstacked.isdisjoint(each)], SHORT_FORMS)
+        self._hash([each for each in shared if not self._unstacked.isdisjoint(each)], QUICK_FORMS)
         # Those that are left with a hash all have different ones, and so need not be compared.
         origin = next(self._new_origins)
         for place in self._hashes:
             self._origins[place] = origin
 
-    def _hash(self, chunks: list[list[int]]) -> None:
-        for chunk, outcome in zip(chunks, self._forms(chunks, SHORT_FORMS), strict=True):
+    def _hash(self, groups: list[list[int]], way: int) -> None:
+        """No group is split between tasks."""
+        runs = _cut(groups, lambda places: sum(map(self._weight, places)), 1, _FORM_WEIGHTS[way])
+        chunks = [[place for places in run for place in places] for run in runs]
+        for chunk, outcome in zip(chunks, self._forms(chunks, way), strict=True):
             self._link(chunk, outcome)
             for place, key in zip(chunk, outcome.keys, strict=True):
                 if key is None or place in self.links:

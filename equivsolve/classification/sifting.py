@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from equivsolve.canon.forms import all_forms
+from equivsolve.canon.forms import all_forms, quick_forms
 from equivsolve.canon.short_forms import short_forms
 from equivsolve.classification.firsts import Firsts
 from equivsolve.errors import InputError
@@ -22,16 +22,17 @@ from equivsolve.questions.problem import make_engine, side_of
 from equivsolve.relations.side import MismatchError
 from equivsolve.runtime.journal import source_digest
 from equivsolve.runtime.limits import checkpoint, limited
-from equivsolve.subjects.choice import encode
+from equivsolve.subjects.choice import encodings_of
+from equivsolve.subjects.composition import composed, inverse
 from equivsolve.subjects.encoding import Encoding
 from equivsolve.subjects.kinds import Subject
 from equivsolve.witness import Notion, Witness
 
 CHEAP_RUNGS = 2
 """The rungs that list no word. They are cheap enough to be worked out again in a later task."""
-SHORT_FORMS, HASHES = -1, -2
-"""In place of rungs. The keys are then canonical hashes: of the small codes, which are also linked
-by them, or of all codes."""
+SHORT_FORMS, HASHES, QUICK_FORMS = -1, -2, -3
+"""In place of rungs. The keys are then canonical hashes: with HASHES of all the codes, and
+otherwise of those whose forms are cheap, which are also linked by them."""
 _FEW = 12
 
 
@@ -75,7 +76,8 @@ def stamp() -> str:
 def sift(task: Task) -> list[Outcome]:
     if task.stamp and task.stamp != stamp():
         raise InputError("a worker has another version of equivsolve; install the same everywhere")
-    return [(_by_forms if g.rungs < 0 else _sift)(g, task.settings) for g in task.groups]
+    ways = {SHORT_FORMS: _by_short_forms, QUICK_FORMS: _by_quick_forms, HASHES: _hashes}
+    return [ways.get(group.rungs, _sift)(group, task.settings) for group in task.groups]
 
 
 def given_up(group: Group, reason: str) -> Outcome:
@@ -103,9 +105,7 @@ class _Held:
 
     @cached_property
     def encodings(self) -> list[Encoding]:
-        first = encode([self.code], self._settings.notion)
-        swaps = first.swaps(self._settings.swap)
-        return [encode([self.code], first.notion, True) if each else first for each in swaps]
+        return encodings_of(self.code, self._settings.notion, self._settings.swap)
 
     @cached_property
     def forms(self) -> list[_Form]:
@@ -166,24 +166,41 @@ def _sift(group: Group, settings: Settings) -> Outcome:
     return outcome
 
 
-def _by_forms(group: Group, settings: Settings) -> Outcome:
-    codes, notion, memory = group.codes, settings.notion, settings.memory_limit
-    outcome = Outcome([], [], [None] * len(codes))
-    if group.rungs == HASHES:
-        for i, found in enumerate(
-            all_forms(codes, notion, settings.swap, settings.time_limit, memory)
-        ):
-            if isinstance(found, str):
-                outcome.undecided.append((i, i, found))
-            else:
-                outcome.keys[i] = key_of(found.hash)
-        return outcome
-    with limited(None, memory):  # a batch bounds its own work
-        forms = short_forms(codes, notion)
-        for stack, firsts, maps in Firsts(notion).links(forms):
+def _hashes(group: Group, settings: Settings) -> Outcome:
+    outcome = Outcome([], [], [None] * len(group.codes))
+    limits = settings.time_limit, settings.memory_limit
+    for i, found in enumerate(all_forms(group.codes, settings.notion, settings.swap, *limits)):
+        if isinstance(found, str):
+            outcome.undecided.append((i, i, found))
+        else:
+            outcome.keys[i] = key_of(found.hash)
+    return outcome
+
+
+def _by_short_forms(group: Group, settings: Settings) -> Outcome:
+    outcome = Outcome([], [], [None] * len(group.codes))
+    with limited(None, settings.memory_limit):  # a batch bounds its own work
+        forms = short_forms(group.codes, settings.notion)
+        for stack, firsts, maps in Firsts(settings.notion).links(forms):
             witnesses = map(maps.witness, range(len(firsts)))
             outcome.links.extend(zip(stack.places, firsts, witnesses, strict=True))
         outcome.keys[:] = [key_of(text) if text else None for text in forms.hashes]
+    return outcome
+
+
+def _by_quick_forms(group: Group, settings: Settings) -> Outcome:
+    codes, outcome = group.codes, Outcome([], [], [None] * len(group.codes))
+    firsts: dict[str, tuple[int, Witness]] = {}
+    with limited(None, settings.memory_limit):
+        for i, form in enumerate(quick_forms(codes, settings.notion, settings.swap)):
+            if form and form.hash in firsts:
+                first, back = firsts[form.hash]
+                outcome.links.append(
+                    (i, first, composed(codes[i], codes[first], form.witness, back))
+                )
+            elif form:
+                firsts[form.hash] = i, inverse(codes[i], form.witness)
+                outcome.keys[i] = key_of(form.hash)
     return outcome
 
 

@@ -24,3 +24,9 @@ def encode(subjects: Sequence[Subject], notion: Notion, swapped: bool = False) -
         return Graph(subjects[0], notion)
     codes = cast(list[Code], list(subjects[::-1] if swapped else subjects))
     return Encoding(codes, notion, codes, swapped)
+
+
+def encodings_of(subject: Subject, notion: Notion, swap: bool) -> list[Encoding]:
+    """One, or two where X and Z may be exchanged."""
+    first = encode([subject], notion)
+    return [encode([subject], notion, True) if each else first for each in first.swaps(swap)]

@@ -1,4 +1,4 @@
-"""The identity witness of a subject, and one witness after another."""
+"""The identity witness of a subject, the inverse of a witness, and one after another."""
 
 from functools import lru_cache
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from equivsolve.algebra.field import field_of
 from equivsolve.code import Code
-from equivsolve.paulis import IDENTITY, followed_by
+from equivsolve.paulis import IDENTITY, followed_by, undoing
 from equivsolve.stabiliser import StabiliserCode
-from equivsolve.subjects.kinds import Subject
+from equivsolve.subjects.kinds import Subject, order_of_field
 from equivsolve.table import LookupTable, induced_affine
 from equivsolve.verifier import verify
 from equivsolve.witness import Notion, Witness
@@ -26,6 +26,19 @@ def _identity(n: int, notion: Notion, on_qubits: bool) -> Witness:
     if on_qubits:
         return Witness(tuple(range(n)), cliffords=(IDENTITY,) * n)
     return Witness(tuple(range(n)), None if notion is Notion.PERMUTATION else (1,) * n)
+
+
+def inverse(subject: Subject, witness: Witness) -> Witness:
+    """Of a witness that starts from the subject. For a table it lacks the affine map."""
+    back = np.argsort(witness.permutation)
+    if witness.cliffords:
+        cliffords = tuple(undoing(witness.cliffords[i]) for i in back)
+        return Witness(tuple(back.tolist()), cliffords=cliffords)
+    if not witness.scalars:
+        return Witness(tuple(back.tolist()))
+    field = field_of(order_of_field(subject))
+    power, undone = -witness.frobenius % field.m, field.power(np.array(witness.scalars)[back], -1)
+    return Witness(tuple(back.tolist()), field.frobenius(undone, power).tolist(), power)
 
 
 def composed(source: Subject, target: Subject, first: Witness, second: Witness) -> Witness:

@@ -18,6 +18,7 @@ from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, require_memory
 
 _SPARE = 64  # equations beyond the number of unknowns, so that one round is usually enough
+_ALL_AT_ONCE = 300  # tuning: so many equations cost less than drawing and verifying
 
 
 def css_frame(stabilisers: Sequence[Array]) -> list[str] | None:
@@ -41,14 +42,17 @@ def css_frame(stabilisers: Sequence[Array]) -> list[str] | None:
 def _local_maps(spaces: list[Echelon]) -> Array:
     """A basis of the algebra, or three independent members if it has more. Each is 2×2×n.
 
-    Each word and each check give one equation. Random ones are drawn until the solutions are
-    verified, so chance bears only on the time.
+    Each word and each check give one equation. Where those are many, random ones are drawn until
+    the solutions are verified, so chance bears only on the time.
     """
-    field, n, rng = field_of(2), spaces[0].n // 2, np.random.default_rng(0)
+    field, n = field_of(2), spaces[0].n // 2
     count = 4 * n + _SPARE
     require_memory(4 * len(spaces) * count * count, "the equations of the local maps")
     pairs = [(space.rows, space.null_rows()) for space in spaces]
-    known: Array = np.zeros((0, 4 * n), np.uint8)
+    if all(len(words) * len(checks) <= _ALL_AT_ONCE for words, checks in pairs):
+        every = [_equations(words[:, None], checks[None]) for words, checks in pairs]
+        return _solutions(echelon(field, np.vstack(every)))
+    rng, known = np.random.default_rng(0), np.zeros((0, 4 * n), np.uint8)
     while True:
         checkpoint()
         equations = [known]
@@ -57,13 +61,22 @@ def _local_maps(spaces: list[Echelon]) -> Array:
                 product(field, rng.integers(2, size=(count, len(rows)), dtype=np.uint8), rows)
                 for rows in pair
             )
-            terms = words.reshape(count, 2, 1, n) & checks.reshape(count, 1, 2, n)
-            equations.append(terms.reshape(count, 4 * n))
+            equations.append(_equations(words, checks))
         system = echelon(field, np.vstack(equations))
-        maps = system.null_rows()[:3].reshape(-1, 2, 2, n)
+        maps = _solutions(system)
         if all(space.contains(_mapped(space.rows, each)) for space in spaces for each in maps):
             return maps
         known = system.rows
+
+
+def _equations(words: Array, checks: Array) -> Array:
+    n = words.shape[-1] // 2
+    terms = words.reshape(*words.shape[:-1], 2, 1, n) & checks.reshape(*checks.shape[:-1], 1, 2, n)
+    return terms.reshape(-1, 4 * n)
+
+
+def _solutions(system: Echelon) -> Array:
+    return system.null_rows()[:3].reshape(-1, 2, 2, system.n // 4)
 
 
 def _mapped(rows: Array, matrices: Array) -> Array:

@@ -8,10 +8,20 @@ import numpy as np
 import pytest
 from brute import random_map, small_matrix, small_pairs, witness_set
 
-from equivsolve import Code, InputError, LimitError, canonical, read_code, solve, verify
-from equivsolve.canon.forms import form_of
+from equivsolve import (
+    Code,
+    InputError,
+    LimitError,
+    LookupTable,
+    StabiliserCode,
+    canonical,
+    read_code,
+    solve,
+    verify,
+)
+from equivsolve.canon.forms import form_of, quick_forms
 from equivsolve.canon.short_forms import short_forms
-from equivsolve.instances import direct_sum, disguise, doubly_even_code, random_code
+from equivsolve.instances import direct_sum, disguise, doubly_even_code, pless_code, random_code
 from equivsolve.runtime.limits import Budget
 from equivsolve.witness import Notion
 
@@ -42,6 +52,31 @@ def test_a_batch_gives_what_the_general_path_gives(q, notion):
     done = [(code, short) for code, short in pairs if short]
     assert len(done) >= len(codes) - 2
     assert all(short.hash == form_of(code, notion, False).hash for code, short in done)
+
+
+@pytest.mark.parametrize(
+    "notion", [Notion.PERMUTATION, Notion.LOCAL_CLIFFORD, Notion.CCZ, Notion.EA]
+)
+def test_stacks_of_encodings_give_what_the_general_path_gives(notion):
+    rng, swap = np.random.default_rng(0), notion is Notion.PERMUTATION
+    if notion in (Notion.CCZ, Notion.EA):
+        sizes = rng.integers(1, 6, (30, 2))
+        subjects = [LookupTable(rng.integers(0, 2**m, 2**n).tolist()) for n, m in sizes]
+    else:
+        halves = [rng.random((2, rng.integers(1, 9), n)) < 0.4 for n in [1, 3, 4, 6, 9] * 3]
+        subjects = [StabiliserCode.from_matrix(np.hstack(both)) for both in halves]
+        subjects += [StabiliserCode.from_css(*both[:, :3]) for both in halves]
+    for subject, quick in zip(subjects, quick_forms(subjects, notion, swap), strict=True):
+        assert quick.hash == form_of(subject, notion, swap).hash
+
+
+def test_a_quick_form_that_runs_out_of_effort_is_left_to_the_general_path(monkeypatch):
+    code = pless_code(11)
+    expected = canonical(code, notion="monomial")
+    monkeypatch.setattr("equivsolve.canon.sides.SLICE", 0)
+    monkeypatch.setattr("equivsolve.canon.forms._EFFORT", 0)
+    assert quick_forms([code], Notion.MONOMIAL, False) == [None]
+    assert canonical(code, notion="monomial") == expected
 
 
 @pytest.mark.parametrize(("q", "notion"), [(2, "permutation"), (3, "monomial"), (4, "semilinear")])

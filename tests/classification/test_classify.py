@@ -90,7 +90,7 @@ def copies(originals, times, notion="permutation"):
     ("notion", "sizes"),
     [
         ("permutation", [(2, 6), (2, 5), (3, 5), (4, 5)]),
-        ("monomial", [(2, 5), (3, 5), (4, 4)]),
+        ("monomial", [(2, 5), (3, 5), (4, 4), (5, 4)]),
         ("semilinear", [(4, 4), (3, 4)]),
     ],
 )
@@ -101,6 +101,7 @@ def test_mixed_collections_agree_with_brute_force(notion, sizes, monkeypatch):
         monkeypatch.setattr(rounds, "_TASK_WEIGHT", weight)
         lot = np.random.default_rng(0)
         monkeypatch.setattr(rounds, "may_be_short", lambda _, s=share, r=lot: r.random() < s)
+        monkeypatch.setattr(rounds, "may_be_quick", lambda *_, s=share, r=lot: r.random() < s)
         stepwise = weight == 4.0
         result = (
             in_steps(codes, 25, (), notion) if stepwise else classify(codes, notion=notion, jobs=1)
@@ -126,7 +127,9 @@ def test_fingerprints_are_invariants(q, notion):
         assert [fingerprint(parts[1], rung) for rung in reversed(range(RUNGS))] == first[::-1]
 
 
-def test_witnesses_are_composed_with_scalars_and_conjugation(small_tasks):
+@pytest.mark.parametrize("by_forms", [True, False])
+def test_witnesses_are_composed_with_scalars_and_conjugation(small_tasks, by_forms, monkeypatch):
+    monkeypatch.setattr(rounds, "may_be_quick", lambda *_: by_forms)
     rng, originals = np.random.default_rng(0), [random_code(9, 3, 8, seed=s) for s in range(2)]
     codes = [random_map(rng, 8, 9, "semilinear").apply(code) for code in originals * 14]
     expected = [list(range(i, 28, 2)) for i in range(2)]

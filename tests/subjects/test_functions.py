@@ -79,7 +79,10 @@ def test_a_permutation_and_its_inverse():
 
 
 @pytest.mark.parametrize("notion", ["ccz", "ea"])
-def test_the_width_of_the_output_changes_no_verdict(notion, monkeypatch, tmp_path):
+@pytest.mark.parametrize("in_pairs_only", [False, True])
+def test_the_width_of_the_output_changes_no_verdict(notion, in_pairs_only, monkeypatch, tmp_path):
+    if in_pairs_only:
+        monkeypatch.setattr(rounds, "may_be_quick", lambda *_: False)
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)
     originals = [power_function(4, 3), power_function(4, 5), power_function(4, 2)]
     copies = [

@@ -126,7 +126,10 @@ def test_several_codes_under_one_map():
 @pytest.mark.parametrize(
     ("notion", "swap"), [("permutation", False), ("permutation", True), (LC, False)]
 )
-def test_classes(notion, swap, monkeypatch, tmp_path):
+@pytest.mark.parametrize("in_pairs_only", [False, True])
+def test_classes(notion, swap, in_pairs_only, monkeypatch, tmp_path):
+    if in_pairs_only:
+        monkeypatch.setattr(rounds, "may_be_quick", lambda *_: False)
     monkeypatch.setattr(rounds, "_TASK_WEIGHT", 4.0)  # so that witnesses are composed
     codes = [code for pair in pairs(5, [2] * 14 + [3] * 6, notion) for code in pair]
     options = {"notion": notion, "swap": swap, "jobs": 1, "journal": tmp_path / "journal"}
@@ -165,6 +168,8 @@ def test_the_frame_does_not_depend_on_the_equations_drawn(monkeypatch):
     frame = frames.css_frame([rows])
     monkeypatch.setattr(frames, "_SPARE", 20 - 4 * toric.n)  # too few, so that it takes rounds
     assert frame and frames.css_frame([rows]) == frame
+    monkeypatch.setattr(frames, "_ALL_AT_ONCE", 10**6)
+    assert frames.css_frame([rows]) == frame
     assert frames.css_frame([toric.matrix()]) == ["XZ"] * toric.n
     assert automorphisms(toric, notion=LC).order == automorphisms(toric, swap=True).order
 
