@@ -15,6 +15,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import psutil
@@ -57,9 +58,16 @@ def write_collection(path, size, draw):
     return [i % len(originals) for i in order]
 
 
-def plain(command, path, jobs):
-    """Seconds, peak bytes and the lines."""
-    return timed([command, path, "--jobs", str(jobs)], path.with_suffix(".out"))
+def on_one_and_two(command, path, *flags, turns=1):
+    """The median seconds with one job and with two, the peak bytes with two, and the output."""
+    runs = [
+        timed([command, path, *flags, "--jobs", jobs], path.with_suffix(".out"))
+        for jobs in "12" * turns
+    ]
+    times, peaks, outputs = zip(*runs, strict=True)
+    if len(set(outputs)) > 1:
+        sys.exit("the output depends on the number of jobs")
+    return median(times[::2]), median(times[1::2]), peaks[-1], outputs[0]
 
 
 def measure(path, jobs):
@@ -79,7 +87,7 @@ def timed(arguments, report):
             with suppress(psutil.Error, psutil.TimeoutExpired):
                 family = [run, *run.children(recursive=True)]
                 peak = max(peak, sum(process.memory_info().rss for process in family))
-                run.wait(0.25)
+                run.wait(0.05)
         seconds = time.perf_counter() - started
         if run.returncode:
             sys.exit(run.stderr.read().decode())
@@ -87,27 +95,46 @@ def timed(arguments, report):
 
 
 def write_matrices(path, rows):
-    """Binary 12 × 24 matrices, in a native file."""
+    """Binary matrices of one size, in a native file."""
     lines = np.pad(rows + ord("0"), ((0, 0), (0, 0), (0, 1)), constant_values=ord("\n"))
-    blocks = (b"# code\n# size: 12 x 24\n" + code.tobytes() for code in lines)
-    path.write_bytes(b"# equivsolve: 1\n" + b"".join(blocks))
+    head = b"# code\n# size: %d x %d\n" % rows.shape[1:]
+    path.write_bytes(b"# equivsolve: 1\n" + b"".join(head + code.tobytes() for code in lines))
 
 
-def time_small_codes(path, size):
-    """`canon` on random codes, and `classify` on as many shuffled copies of a thousand of them."""
+def time_hashing(path, size):
+    write_matrices(path, np.random.default_rng(0).integers(0, 2, (size, 12, 24), np.uint8))
+    *figures, out = on_one_and_two("canon", path, turns=3)
+    if out.count("\n") != size:
+        sys.exit("a code was lost")
+    row("canon, [24,12]", size, len({line.split()[0] for line in out.splitlines()}), *figures)
+
+
+def time_copies(path, size, name, originals, *flags):
+    """`classify` on shuffled copies. With flags they are stabilisers, whose halves move alike."""
+    halves, classes = 2 if flags else 1, min(size, len(originals))
+    n = originals.shape[2] // halves
+    orders = np.random.default_rng(1).permuted(np.tile(np.arange(n), (size, 1, 1)), axis=2)
+    orders = np.dstack([orders + half * n for half in range(halves)])
+    write_matrices(path, np.take_along_axis(originals[np.arange(size) % classes], orders, axis=2))
+    *figures, out = on_one_and_two("classify", path, *flags)
+    if out.count("\nclass ") > classes:
+        sys.exit("a class was split")
+    row(f"classify, {name}", size, out.count("\nclass "), *figures)
+
+
+def time_large_files(path, most):
     rng = np.random.default_rng(0)
-    rows = rng.integers(0, 2, (size, 12, 24), np.uint8)
-    write_matrices(path, rows)
-    (one, _, first), (two, peak, second) = (plain("canon", path, jobs) for jobs in (1, 2))
-    if first != second or first.count("\n") != size:
-        sys.exit("the hashes depend on the number of jobs")
-    row("canon", size, len({line.split()[0] for line in first.splitlines()}), one, two, peak)
-    orders = rng.permuted(np.tile(np.arange(24), (size, 1, 1)), axis=2)
-    write_matrices(path, np.take_along_axis(rows[np.arange(size) % 1000], orders, axis=2))
-    (one, _, first), (two, peak, second) = (plain("classify", path, jobs) for jobs in (1, 2))
-    if first != second or first.count("\nclass ") != min(size, 1000):
-        sys.exit("the classes are wrong, or depend on the number of jobs")
-    row("classify", size, min(size, 1000), one, two, peak)
+    for size in 1000, most // 10, most:  # the first shows the start-up
+        time_hashing(path, size)
+    small, long = (rng.integers(0, 2, (1000, k, 2 * k), np.uint8) for k in (12, 40))
+    for size in most // 10, most:
+        time_copies(path, size, "[24,12]", small)
+    for size in most // 100, most // 25:
+        time_copies(path, size, "[80,40]", long[:100])
+    edges = np.triu(rng.integers(0, 2, (1000, 12, 12), np.uint8), 1)
+    states = np.dstack([np.tile(np.eye(12, dtype=np.uint8), (1000, 1, 1)), edges | edges.mT])
+    flags = "--matrix", "stabiliser", "--notion", "local-clifford"
+    time_copies(path, most // 50, "graph states", states, *flags)
 
 
 def row(name, codes, classes, one, two, peak):
@@ -139,8 +166,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "codes.txt")
         if args.canon:
-            for size in [args.size] if args.size else [100_000, 1_000_000]:
-                time_small_codes(path, size)
+            time_large_files(path, args.size or 1_000_000)
             return
         for name in args.names or COLLECTIONS:
             size, draw = COLLECTIONS[name]
