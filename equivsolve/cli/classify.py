@@ -41,6 +41,7 @@ from equivsolve.terminal import printable
 from equivsolve.witness import Notion
 
 _NOT_WORTH_SAVING = 200_000  # the effort of a form that is quicker redone than read from a journal
+_PARTS_AT_ONCE = 256  # under PYTHONUNBUFFERED, each write is a system call
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +71,9 @@ def execute(args: argparse.Namespace) -> int:
     if result.resumed:
         note(f"tasks taken from {args.journal}: {result.resumed}")
     try:
-        sys.stdout.writelines(report.json(result) if args.json else report.text(result))
+        parts = report.json(result) if args.json else report.text(result)
+        while text := "".join(islice(parts, _PARTS_AT_ONCE)):
+            sys.stdout.write(text)
     finally:  # a closed pipe must not cost the file
         if args.output is not None:
             new = [report.codes[c.members[0]] for c in result.classes if c.entry is None]
