@@ -127,6 +127,8 @@ class PlainFile:
                 raise _NotPlainError
             stream.seek(opening.end())
             version, standing = opening[1] or b"", _after(b"", opening[2])[0]
+            if standing:  # the first code may override a faulty directive
+                self._layout(version + OPENER + b"\n" + standing, b"111\n")
             for text in _cut(stream):
                 if not (outline := outline_of(text)):
                     raise _NotPlainError

@@ -56,6 +56,13 @@ def test_damaged_files(tmp_path, options):
     assert 10 < taken < 190
 
 
+def test_a_faulty_directive_counts_even_if_no_code_uses_it(tmp_path):
+    (path := tmp_path / "codes.txt").write_text("# matrix: chec\n" + TEXTS[0].split("\n", 1)[1])
+    assert in_pieces(path) is None
+    with pytest.raises(InputError, match="line 1: the matrix must be"):
+        read_all(path)
+
+
 def test_a_file_that_changes_between_the_two_passes(tmp_path):
     (path := tmp_path / "codes.txt").write_text(TEXTS[0])
     plain = pieces.plain_file(str(path), {})
