@@ -21,6 +21,7 @@ from equivsolve.relations.hull import Hull, invariant_forms
 from equivsolve.relations.levels import ListWords
 from equivsolve.relations.pairs import Pairs
 from equivsolve.relations.projector import Pin, Project
+from equivsolve.relations.ratios import TakeRatios
 from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.span import Span, span_cost
 from equivsolve.relations.step import Step
@@ -84,18 +85,24 @@ def _by_words(side: Side, root: Node) -> tuple[Node, list[int]]:
     for hull in _hulls(side):
         if hull.is_proper(side) and not root.discrete:
             hull.on(side)
-            steps: list[Step] = [
-                Pin(hull.recipe, hull.form),
-                *_lightest(side, (*hull.recipe, hull.form)),
-            ]
+            steps: list[Step] = [Pin(hull.recipe, hull.form)]
             if (subtract := Subtract(hull.recipe, hull.form)).applies(side):
                 steps.append(subtract)
-            steps = [s for s in steps if isinstance(s, ListWords) or s.cost(side) < _AFFORDABLE]
-            root = root.joined(_relations(side, steps))
+            steps = [step for step in steps if step.cost(side) < _AFFORDABLE]
+            root = _with_lightest(side, root, (*hull.recipe, hull.form), steps)
     for recipe in _proper(side):
         if not root.discrete:
-            root = root.joined(_relations(side, _lightest(side, recipe)))
+            root = _with_lightest(side, root, recipe, [])
     return root, [root.summary]
+
+
+def _with_lightest(side: Side, root: Node, recipe: Recipe, others: list[Step]) -> Node:
+    listing = _lightest(side, recipe)
+    root = root.joined(_relations(side, [*others, listing]))
+    ratios = TakeRatios(recipe, listing.weight)
+    if root.discrete or not ratios.applies(side):
+        return root
+    return root.joined(_relations(side, [ratios]))
 
 
 def _by_points(side: Side, root: Node) -> tuple[Node, list[int]]:
@@ -140,7 +147,7 @@ def _pass_cost(side: Side, root: Node) -> float:
     return side.n**2 + sum(r.coordinates.size for r in root.relations if isinstance(r, Words))
 
 
-def _lightest(side: Side, recipe: Recipe) -> list[Step]:
+def _lightest(side: Side, recipe: Recipe) -> ListWords:
     """The first batch of levels, as far as information sets would reach on a code of this shape."""
     lister = side.lister(recipe)
     weight = _affordable_weight(side.field.q, side.n, lister.space.k)
@@ -153,7 +160,7 @@ def _lightest(side: Side, recipe: Recipe) -> list[Step]:
         if lister.levels(0, further)[1] < further or lister.spans(further):
             break
         reached = further
-    return [ListWords(recipe, 0, weight)]
+    return ListWords(recipe, 0, weight)
 
 
 @lru_cache(maxsize=1024)

@@ -11,7 +11,7 @@ from equivsolve.errors import LimitError
 from equivsolve.levels.store import Level
 from equivsolve.relations.base import Relation
 from equivsolve.relations.pairs import PairUp
-from equivsolve.relations.ratios import cross_ratios
+from equivsolve.relations.ratios import TakeRatios
 from equivsolve.relations.side import Recipe, Side
 from equivsolve.relations.step import Built, Step
 from equivsolve.relations.words import codewords
@@ -94,8 +94,6 @@ class ListWords(Step):
         for level in levels.values():
             relations += codewords(space, *level).relations()
         lister = side.lister(self.recipe)
-        if space.scaled and levels:
-            relations += cross_ratios(side.field, side.n, lister.levels(0, reach)[0].values())
         counts = [f"{len(v.entries) * (side.field.q - 1)} of weight {w}" for w, v in levels.items()]
         fact = ", ".join(counts) or f"none of weight {self.reached + 1} to {reach}"
         about = f"the words of {space.name} that lighter ones do not span"
@@ -110,6 +108,8 @@ class ListWords(Step):
             yield replace(listing_after(side, self.recipe, reach), before=before, empty=empty)
         if levels:
             yield PairUp(self.recipe, self)
+            if (ratios := TakeRatios(self.recipe, reach)).applies(side):
+                yield ratios
 
     def determines(self, side: Side) -> bool:
         return self.is_direct and side.lister(self.recipe).spans(self._levels(side)[1])

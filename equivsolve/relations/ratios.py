@@ -6,14 +6,18 @@ to inversion, since the words come in no order, and up to conjugacy, so that all
 a code can share the work.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cache
+from math import inf
 
 import numpy as np
 
 from equivsolve.algebra.field import Field
 from equivsolve.levels.store import Level
 from equivsolve.relations.base import Marks, Relation
+from equivsolve.relations.side import Side
+from equivsolve.relations.step import Built, Step
 from equivsolve.runtime.jit import Array, lean_kernel, mix, scramble, unsigned
 
 _MOST_WORK = 3e7  # with more words than this allows, their supports say enough
@@ -33,13 +37,44 @@ def logs_of(field: Field, entries: Array) -> Array:
     return np.where(entries != 0, field.log[entries], np.int32(-1))
 
 
-def cross_ratios(field: Field, n: int, levels: Iterable[Level]) -> list[Relation]:
-    """The marks that the pairs among these words give, unless there are too many."""
-    levels = list(levels)
+@dataclass(frozen=True)
+class TakeRatios(Step):
+    """Over the listed words up to a weight. Their supports often make this step needless."""
+
+    weight: int
+
+    def _levels(self, side: Side) -> Collection[Level]:
+        return side.lister(self.recipe).levels(0, self.weight)[0].values()
+
+    def applies(self, side: Side) -> bool:
+        return self.space(side).scaled and self.cost(side) <= _MOST_WORK
+
+    def cost(self, side: Side) -> float:
+        return _work(side.n, self._levels(side))
+
+    def is_urgent(self, side: Side) -> bool:
+        return True
+
+    def doing(self, side: Side) -> str:
+        return "ratios of entries"
+
+    def build(self, side: Side) -> Built:
+        about = f"the ratios of entries in the light words of {self.space(side).name}"
+        return Built(about, None, cross_ratios(side.field, side.n, self._levels(side)))
+
+
+def _work(n: int, levels: Collection[Level]) -> float:
+    """Rough nanoseconds, or infinity if there is no pair of words."""
+    if (count := sum(len(level.entries) for level in levels)) < 2:
+        return inf
     entries = sum(level.entries.size for level in levels)
     widest = max(level.entries.shape[1] for level in levels)
-    count = sum(len(level.entries) for level in levels)
-    if count < 2 or count * count * n + (entries * widest / n) ** 2 > 2 * _MOST_WORK:
+    return float(count * count * n + (entries * widest / n) ** 2) / 2
+
+
+def cross_ratios(field: Field, n: int, levels: Collection[Level]) -> list[Relation]:
+    """The marks that the pairs among these words give, unless there are too many."""
+    if _work(n, levels) > _MOST_WORK:
         return []
     logs = logs_of(field, np.concatenate([level.spelled(n) for level in levels])).astype(np.int64)
     marks = np.zeros(n, np.uint64)

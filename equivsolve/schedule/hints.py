@@ -90,7 +90,7 @@ def _one_by_one(field: Field, words: Array) -> list[Relation]:
     if not len(words):
         return []
     marks = Marks(scramble(np.arange(len(words))) @ (words != 0))
-    levels = (supports(word[None]) for word in words)
+    levels = [supports(word[None]) for word in words]
     return [marks, *cross_ratios(field, words.shape[1], levels)]
 
 
