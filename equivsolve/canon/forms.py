@@ -8,8 +8,9 @@ from math import inf
 
 import numpy as np
 
-from equivsolve.algebra.echelon import echelon
+from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.field import field_of
+from equivsolve.algebra.products import product
 from equivsolve.canon.batches import orders_of
 from equivsolve.canon.normal import normal_form
 from equivsolve.canon.short_forms import ShortForm, short_forms
@@ -27,8 +28,9 @@ from equivsolve.subjects.stacks import SHORT
 from equivsolve.table import LookupTable
 from equivsolve.witness import Notion, Witness
 
-# Tuning, for codes under scalars: beyond these, comparing them is cheaper than their forms.
-_FEW_COLUMNS = 12  # over a large field
+# Tuning: beyond these, comparing codes is cheaper than their forms.
+_FEW_COLUMNS = 12  # under scalars from a large field
+_MOST_WORDS = 1 << 29
 _EFFORT = 30_000_000
 
 
@@ -99,10 +101,20 @@ def form_of(subject: Subject, notion: Notion, swap: bool) -> Canonical:
 def may_be_quick(subject: Subject, notion: Notion) -> bool:
     """Whether, if no stack gives it a form, that should still cost less than a comparison."""
     if isinstance(subject, Code):
-        longest = _FEW_COLUMNS if subject.q >= LARGE_FIELD else SHORT
-        return notion is not Notion.PERMUTATION and subject.q > 2 and subject.n <= longest
+        scaled = notion is not Notion.PERMUTATION and subject.q > 2
+        if subject.n > (_FEW_COLUMNS if scaled and subject.q >= LARGE_FIELD else SHORT):
+            return False
+        words = subject.q ** (space := compact(subject)[0]).k
+        return scaled if words <= FEW_WORDS else words <= _MOST_WORDS and _is_self_orthogonal(space)
     width = 1 if isinstance(subject, LookupTable) else 2 if notion is Notion.PERMUTATION else 3
     return width * subject.n <= SHORT
+
+
+def _is_self_orthogonal(space: Echelon) -> bool:
+    """Then the hull and the projector say nothing, so a comparison too has to list words."""
+    powers = {0, space.field.m // 2}
+    conjugates = (space.field.frobenius(space.rows, power) for power in powers)
+    return any(not product(space.field, space.rows, rows.T).any() for rows in conjugates)
 
 
 def quick_forms(subjects: Sequence[Subject], notion: Notion, swap: bool) -> list[Canonical | None]:
@@ -118,7 +130,7 @@ def quick_forms(subjects: Sequence[Subject], notion: Notion, swap: bool) -> list
             continue
         if not isinstance(subject, Code):
             encoded[place] = encodings_of(subject, notion, swap)
-        elif subject.q ** compact(subject)[0].k <= FEW_WORDS:
+        else:
             with suppress(EffortError):
                 forms[place] = _least(_images(encode([subject], notion), _EFFORT), notion, swap)
     orders = _stacked_orders([one for encodings in encoded.values() for one in encodings])

@@ -37,6 +37,7 @@ LARGE_FIELD = 5
 BY_SUPPORTS = 20
 """Under scalars, the longest side that is searched as it stands."""
 _FEW_SETS = 1 << 20
+_FOR_LISTING = 1 / 6  # tuning: the share of the effort, since the words cost more to use
 
 
 class EffortError(Exception):
@@ -46,7 +47,7 @@ class EffortError(Exception):
 def canonical_order(side: Side, effort: float) -> Array:
     """The coordinates in an order that is the same, up to a witness, for equivalent sides.
 
-    `effort` bounds each search, but not the listing of words.
+    `effort` bounds each search, and each listing of words on a side that is not small.
     """
     return _of_core(side, effort) if _is_small(side) else _of_part(take_apart(side), effort)
 
@@ -73,13 +74,13 @@ def _of_part(part: Part, effort: float) -> Array:
 
 def _of_core(side: Side, effort: float) -> Array:
     proper = [(c,) for c, space in enumerate(side.codes) if space.basis.k]
-    relations = [r for recipe in proper for r in _without_words(side, recipe)]
+    relations = [r for recipe in proper for r in _without_words(side, recipe, effort)]
     root = Node(side.colours, sorted(relations, key=attrgetter("tier")))
     if root.discrete and relations:
         return np.argsort(root.colours)
     field, scaled = side.field, side.codes[0].scaled
     for recipe in proper:
-        relations += _from_words(side, recipe)
+        relations += _from_words(side, recipe, effort)
         if scaled and field.q >= LARGE_FIELD:
             relations.append(Span(side.spaces[recipe]))
     rows = [space.basis.rows for space in side.codes]
@@ -100,13 +101,13 @@ def _by_points(side: Side, colours: Array, effort: float) -> Array:
     if field.m > 1:  # conjugates share their lists of words, but here the entries count
         side = Side(side.codes, side.colours)
     relations: list[Relation] = [fibres(field, side.n)]
-    for level in _spanning(side, (0,)):
+    for level in _spanning(side, (0,), effort):
         relations += _counted(side.n * (field.q - 1), ones_of(field, level))
     rows, colours = on_points(field, space.basis.rows), np.repeat(colours, field.q - 1)
     return by_first_point(field, _searched(field, [rows], False, colours, relations, effort))
 
 
-def _without_words(side: Side, recipe: Recipe) -> list[Relation]:
+def _without_words(side: Side, recipe: Recipe, effort: float) -> list[Relation]:
     """They come first, since they settle most codes whose words are out of reach."""
     space, relations = side.spaces[recipe], []
     k = space.basis.k
@@ -118,19 +119,21 @@ def _without_words(side: Side, recipe: Recipe) -> list[Relation]:
             relations += projector.on(side).relations
         if hull.is_proper(side) and side.field.q ** hull.gram(side).hull.k <= FEW_WORDS:
             hull.on(side)
-            relations += _from_words(side, (*recipe, form))
+            relations += _from_words(side, (*recipe, form), effort)
     return relations
 
 
-def _spanning(side: Side, recipe: Recipe) -> list[Level]:
+def _spanning(side: Side, recipe: Recipe, effort: float) -> list[Level]:
     """All the levels of a space, up to the one with which they span it."""
 
     def listed() -> list[Level]:
         lister, reached = side.lister(recipe), 0
         levels: list[Level] = []
+        most = np.inf if _is_small(side) else effort * _FOR_LISTING
         with phase("listing low-weight words"):
             while not lister.spans(reached):
-                lister.true_cost(lister.next_weight(reached), np.inf)
+                if lister.true_cost(lister.next_weight(reached), most) > most:
+                    raise EffortError
                 batch, reached = lister.levels(reached, lister.next_weight(reached))
                 levels += batch.values()
         return levels
@@ -138,10 +141,10 @@ def _spanning(side: Side, recipe: Recipe) -> list[Level]:
     return side.once(("spanning", recipe), listed)
 
 
-def _from_words(side: Side, recipe: Recipe) -> list[Relation]:
+def _from_words(side: Side, recipe: Recipe, effort: float) -> list[Relation]:
     plain = side.field.q == 2 or side.spaces[recipe].scaled
     relations: list[Relation] = []
-    for level in _spanning(side, recipe):
+    for level in _spanning(side, recipe, effort):
         words = Words(level.coordinates) if plain else Words(*_multiples(side, level))
         relations += _counted(side.n, words)
     return relations

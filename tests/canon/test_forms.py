@@ -79,6 +79,14 @@ def test_a_quick_form_that_runs_out_of_effort_is_left_to_the_general_path(monkey
     assert canonical(code, notion="monomial") == expected
 
 
+def test_a_quick_form_lists_no_more_words_than_its_effort_allows():
+    tetrads = [np.roll([1] * 4 + [0] * 52, 2 * step) for step in range(27)]
+    glued = Code.from_generator([*tetrads, [1, 0] * 28])  # 2^27 words of weight 28 must be listed
+    plain = doubly_even_code(48)
+    found = quick_forms([glued, plain], Notion.PERMUTATION, False)
+    assert found == [None, form_of(plain, Notion.PERMUTATION, False)]
+
+
 @pytest.mark.parametrize(("q", "notion"), [(2, "permutation"), (3, "monomial"), (4, "semilinear")])
 def test_long_codes_that_are_taken_apart(q, notion):
     rng = np.random.default_rng(q)

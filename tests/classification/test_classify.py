@@ -111,6 +111,18 @@ def test_mixed_collections_agree_with_brute_force(notion, sizes, monkeypatch):
     assert partition(classify(codes, notion=notion, jobs=1), codes, notion) == expected
 
 
+@pytest.mark.parametrize(("n", "q"), [(44, 2), (28, 3)])
+def test_self_orthogonal_codes_go_by_forms_or_else_in_pairs(n, q, monkeypatch):
+    originals = [self_dual_code(n, q, seed=seed) for seed in range(3)]
+    codes = [disguise(originals[s % 3], notion="monomial", seed=s) for s in range(6)]
+    compared = count_calls(monkeypatch, sifting, "_compare")
+    for has_effort in (True, False):
+        result = classify(codes, notion="monomial", jobs=1)
+        assert partition(result, codes, "monomial") == [[0, 3], [1, 4], [2, 5]]
+        assert bool(compared) != has_effort
+        monkeypatch.setattr("equivsolve.canon.forms._EFFORT", 0)
+
+
 @pytest.mark.parametrize("q", [2, 3, 4, 5, 8, 9])
 @pytest.mark.parametrize("notion", ["permutation", "monomial"])
 def test_fingerprints_are_invariants(q, notion):
