@@ -10,7 +10,6 @@ import numpy as np
 
 from equivsolve.algebra.echelon import Echelon, echelon
 from equivsolve.algebra.field import field_of
-from equivsolve.algebra.products import product
 from equivsolve.canon.batches import orders_of
 from equivsolve.canon.normal import normal_form
 from equivsolve.canon.short_forms import ShortForm, short_forms
@@ -19,6 +18,7 @@ from equivsolve.code import Code, compact, supplied
 from equivsolve.errors import LimitError
 from equivsolve.formats.hashes import hash_prefix
 from equivsolve.questions.problem import as_notion, side_of
+from equivsolve.relations.hull import gram
 from equivsolve.runtime.jit import Array
 from equivsolve.runtime.limits import checkpoint, limited, phase
 from equivsolve.subjects.choice import encode, encodings_of
@@ -112,9 +112,7 @@ def may_be_quick(subject: Subject, notion: Notion) -> bool:
 
 def _is_self_orthogonal(space: Echelon) -> bool:
     """Then the hull and the projector say nothing, so a comparison too has to list words."""
-    powers = {0, space.field.m // 2}
-    conjugates = (space.field.frobenius(space.rows, power) for power in powers)
-    return any(not product(space.field, space.rows, rows.T).any() for rows in conjugates)
+    return any(gram(space, form).hull.k == space.k for form in {0, space.field.m // 2})
 
 
 def quick_forms(subjects: Sequence[Subject], notion: Notion, swap: bool) -> list[Canonical | None]:
